@@ -1,0 +1,94 @@
+import type { Issue } from '../contracts/issues.js';
+import type { Json, JsonObject } from '../contracts/json.js';
+import type { ModelSettings } from '../contracts/model-settings.js';
+import type { Policy } from '../contracts/policy.js';
+import type { InjectSource } from './definitions.js';
+
+export type Checked<Result> = ({ ok: true } & Result) | { ok: false; issues: Issue[] };
+
+/** A schema of the design, as it applies to JSON. Neither method throws, even if a user's refinement does. */
+export interface Shape {
+  /** JSON Schema 2020-12. */
+  readonly schema: JsonObject;
+  /**
+   * Checks JSON from outside. `value` is what a handler gets, with defaults and `Date`s. `json` is what to store: it
+   * has defaults filled in and unknown keys dropped, and decodes to the same value again. With `repair`, a string is
+   * decoded where the schema wants a number, boolean, array or object and not a string.
+   */
+  decode(json: Json, options?: { repair?: boolean }): Promise<Checked<{ value: unknown; json: Json }>>;
+  /** Checks what a handler returned, and makes JSON of it. */
+  encode(value: unknown): Promise<Checked<{ json: Json }>>;
+}
+
+/** A checked tool. Times are milliseconds. */
+export interface ToolSpec {
+  readonly kind: 'tool';
+  /** `orders.find` */
+  readonly id: string;
+  readonly toolset: string;
+  readonly name: string;
+  readonly description: string;
+  /** Its own and its toolset's. */
+  readonly tags: readonly string[];
+  /** All arguments, injected ones included. */
+  readonly args: Shape;
+  readonly returns: Shape;
+  readonly timeout: number;
+  readonly retry: { readonly attempts: number; readonly backoff: number };
+  readonly atMostOnce: boolean;
+  readonly onError: 'report' | 'fail';
+  readonly approval: boolean | 'conditional';
+  readonly external: boolean;
+  readonly awaitTimeout: number | null;
+  readonly inject: Readonly<Record<string, InjectSource>>;
+  readonly uiOnly: readonly string[];
+  readonly display: { readonly call?: string; readonly result?: string };
+  readonly endsRun: boolean;
+  readonly cache: number | null;
+}
+
+/** A tool or agent as one agent's model sees it. */
+export interface Offer {
+  /** Legal at every provider, unique for the agent, and never `ask_user` or `read_result`. */
+  readonly name: string;
+  readonly description: string;
+  /** The arguments without injected ones: an object, or a union of objects. */
+  readonly schema: JsonObject;
+  readonly target: ToolSpec | AgentSpec;
+}
+
+/** A checked agent. */
+export interface AgentSpec {
+  readonly kind: 'agent';
+  /** Its name. */
+  readonly id: string;
+  readonly description: string;
+  readonly tags: readonly string[];
+  /** The text, already read if it is in a file; null where the config computes it. */
+  readonly instructions: string | null;
+  readonly model: string;
+  readonly settings: ModelSettings;
+  /** Null for a message. */
+  readonly input: Shape | null;
+  /** Null for text. */
+  readonly output: Shape | null;
+  /**
+   * How a parent's model calls it. `key` is the argument that holds the input: `message` for an agent without an
+   * `input` schema, `input` where that schema is no object, and null where the arguments are the input.
+   */
+  readonly call: { readonly args: Shape; readonly key: 'message' | 'input' | null };
+  /** In the order of `uses`. */
+  readonly offers: readonly Offer[];
+  readonly policy: Policy;
+  readonly askUser: { readonly timeout: number | null } | null;
+  readonly guards: Readonly<Record<'input' | 'output' | 'tool', readonly string[]>>;
+}
+
+/** The checked form of all that a project declares. */
+export interface Design {
+  /** Changes whenever `design.json` does. */
+  readonly hash: string;
+  readonly agents: ReadonlyMap<string, AgentSpec>;
+  /** By dotted id. */
+  readonly tools: ReadonlyMap<string, ToolSpec>;
+}
