@@ -1,0 +1,11 @@
+export type {
+  LanguageModel,
+  ModelChain,
+  ModelChoice,
+  ModelMiddleware,
+  ModelOptions,
+  ModelPrice,
+  ModelsConfig,
+  ModelTurn,
+  RoutedModels,
+} from './model-config.js';
