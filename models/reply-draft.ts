@@ -8,7 +8,7 @@ import type { ProviderData } from '../contracts/messages.js';
 import type { DraftPart } from './model-port.js';
 import { parseArguments } from './parse-arguments.js';
 
-type Prose = Exclude<DraftPart, { type: 'tool-call' }>;
+type Prose = Pick<DraftPart, 'providerData'> & { type: 'text' | 'reasoning'; text: string };
 
 export type DeltaListener = (kind: Prose['type'], text: string) => void;
 
