@@ -1,0 +1,62 @@
+import websocket from '@fastify/websocket';
+import Fastify from 'fastify';
+import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import type { z } from 'zod';
+import { invalidRequest, issuesOf } from '../contracts/issues.js';
+import type { App, ServerContext } from './context.js';
+import { refuseConnection, sendError } from './errors.js';
+import { addGuard } from './guard.js';
+import { IncomingRequest } from './incoming-request.js';
+import { parseJson } from './json-body.js';
+import { limits } from './limits.js';
+import { addAwaitRoutes } from './routes/awaits.js';
+import { addLookupRoutes } from './routes/lookups.js';
+import { addRunRoutes } from './routes/runs.js';
+import { addScheduleRoutes } from './routes/schedules.js';
+import { addSessionRoutes } from './routes/sessions.js';
+import { addSocketRoute } from './routes/socket.js';
+import { addStatusRoutes } from './routes/status.js';
+
+export async function createApp(context: ServerContext): Promise<App> {
+  const { logger } = context.service;
+  const app = Fastify({
+    http: { IncomingMessage: IncomingRequest },
+    bodyLimit: limits.bodyBytes,
+    requestTimeout: 300_000,
+    // Node's limit on headers comes first, so an id of any length gets the operation's own answer.
+    routerOptions: { maxParamLength: 16 * 1024 },
+    // The guard answers instead, in the usual shape.
+    return503OnClosing: false,
+    frameworkErrors: (error, _request, reply) => sendError(reply, error, logger),
+    clientErrorHandler: refuseConnection,
+  }).withTypeProvider<ZodTypeProvider>();
+
+  app.setErrorHandler((error, _request, reply) => sendError(reply, error, logger));
+  app.setValidatorCompiler<z.ZodType>(({ schema }) => (value) => {
+    const parsed = schema.safeParse(value);
+    return parsed.success ? { value: parsed.data } : { error: invalidRequest(issuesOf(parsed.error)) };
+  });
+  // Every body is JSON, whatever it is labelled: `curl -d` calls it a form.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, async (_request: unknown, body: Buffer) =>
+    parseJson(body, 'body'),
+  );
+
+  await app.register(websocket, {
+    // A frame a little over the limit gets an error that names it. One far over is not read, and closes with 1009.
+    options: { maxPayload: 16 * limits.frameBytes },
+    errorHandler: (error) => logger.debug({ err: error }, 'A WebSocket broke the protocol, and is being closed'),
+    // Each socket closes itself, with a code.
+    preClose: (done) => done(),
+  });
+
+  addGuard(app, context);
+  addStatusRoutes(app, context);
+  addRunRoutes(app, context);
+  addAwaitRoutes(app);
+  addSessionRoutes(app);
+  addScheduleRoutes(app);
+  addLookupRoutes(app);
+  addSocketRoute(app, context);
+  return app;
+}

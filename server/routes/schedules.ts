@@ -1,0 +1,26 @@
+import { z } from 'zod';
+import type { ScheduleRequest } from '../../contracts/api.js';
+import { isJsonObject } from '../../contracts/json.js';
+import type { App } from '../context.js';
+import { params, pageQuery as querystring } from './schemas.js';
+
+const body = z.custom<ScheduleRequest>(isJsonObject, 'Expected { agent, input } with `cron` or `every`');
+
+export function addScheduleRoutes(app: App): void {
+  app.post('/v1/schedules', { schema: { body } }, async ({ api, body }, reply) => {
+    const schedule = await api.schedules.create(body);
+    reply.code(201).header('location', `/v1/schedules/${encodeURIComponent(schedule.id)}`);
+    return schedule;
+  });
+  app.get('/v1/schedules', { schema: { querystring } }, ({ api, query }) => api.schedules.list(query));
+  app.get('/v1/schedules/:id', { schema: { params } }, ({ api, params }) => api.schedules.get(params.id));
+  for (const control of ['pause', 'resume'] as const) {
+    app.post(`/v1/schedules/:id/${control}`, { schema: { params } }, ({ api, params }) =>
+      api.schedules[control](params.id),
+    );
+  }
+  app.delete('/v1/schedules/:id', { schema: { params } }, async ({ api, params }, reply) => {
+    await api.schedules.delete(params.id);
+    return reply.code(204).send();
+  });
+}

@@ -1,0 +1,16 @@
+import { RuntreeError } from '../../contracts/errors.js';
+import type { App, ServerContext } from '../context.js';
+import { SocketSession } from '../socket-session.js';
+
+export function addSocketRoute(app: App, context: ServerContext): void {
+  app.route({
+    method: 'GET',
+    url: '/v1/ws',
+    config: { access: 'first-frame' },
+    wsHandler: (socket, request) => void new SocketSession(socket, request, context),
+    handler() {
+      const remedy = 'Connect with a WebSocket client, and let proxies pass the Upgrade header.';
+      throw new RuntreeError('invalid_request', `/v1/ws is a WebSocket. ${remedy}`);
+    },
+  });
+}
