@@ -1,0 +1,41 @@
+import type { LoggedEvent } from '../../contracts/events.js';
+import type { Sql } from '../database/tables.js';
+import { eventFromRow } from '../rows.js';
+
+/** A page of the log stops at about this size, however few events that makes. */
+const MAX_PAGE_SIZE = 4 * 1024 * 1024;
+
+/** A tree's log after a cursor. It is empty only at the log's end. */
+export async function readLog(sql: Sql, rootId: string, after: number, limit: number): Promise<LoggedEvent[]> {
+  const range = sql.selectFrom('events').where('root_id', '=', rootId).where('seq', '>', after).orderBy('seq');
+  const sizes = await range.select('size').limit(limit).execute();
+  let count = 0;
+  let total = 0;
+  for (const { size } of sizes) {
+    if (total >= MAX_PAGE_SIZE) break;
+    total += size;
+    count += 1;
+  }
+  return count === 0 ? [] : (await range.select('body').limit(count).execute()).map((row) => eventFromRow(row));
+}
+
+/** One event, whose type the caller knows from where it got `seq`. */
+export async function readEvent<Event extends LoggedEvent>(sql: Sql, rootId: string, seq: number): Promise<Event> {
+  const query = sql.selectFrom('events').select('body').where('root_id', '=', rootId).where('seq', '=', seq);
+  return eventFromRow<Event>(await query.executeTakeFirstOrThrow());
+}
+
+export async function readLastSeq(sql: Sql, rootId: string): Promise<number> {
+  const row = await sql.selectFrom('runs').select('last_seq').where('id', '=', rootId).executeTakeFirst();
+  return row?.last_seq ?? 0;
+}
+
+/** The ids of a run and its descendants so far, and the `seq` of its `run_end`. */
+export async function readSubtree(sql: Sql, runId: string): Promise<{ ids: string[]; endSeq: number | null }> {
+  const rootId = sql.selectFrom('runs').select('root_id').where('id', '=', runId);
+  const rows = await sql.selectFrom('runs').select(['id', 'path', 'end_seq']).where('root_id', '=', rootId).execute();
+  return {
+    ids: rows.filter(({ path }) => path.includes(`${runId}/`)).map(({ id }) => id),
+    endSeq: rows.find(({ id }) => id === runId)?.end_seq ?? null,
+  };
+}

@@ -1,0 +1,40 @@
+import { errorInfo } from '../../contracts/errors.js';
+import type { Json } from '../../contracts/json.js';
+import type { CallRef } from '../../contracts/steps.js';
+import type { Ledger } from '../ledger.js';
+import { closeAwait, closeCall, expireAwait } from './calls.js';
+import { refreshStatus } from './status.js';
+import { commitResult, type ToolSuccess } from './tool-step.js';
+
+/** What a checked answer means for its call. */
+export type Resolution =
+  | { kind: 'approved'; args?: Json }
+  | { kind: 'denied'; reason: string | undefined }
+  | { kind: 'result'; success: ToolSuccess };
+
+export interface Answering extends CallRef {
+  /** As it was sent. */
+  answer: Json;
+  by: string | undefined;
+  resolution: Resolution;
+}
+
+/** Answers a call's await, and tells whether it was still open. */
+export async function answerAwait(ledger: Ledger, answering: Answering): Promise<boolean> {
+  const { answer, by, resolution } = answering;
+  const run = await ledger.run(answering);
+  const call = await ledger.call(answering.callId);
+  if (!run || !call?.await) return false;
+  ledger.tellEngine({ kind: 'wake', runId: run.id, callId: call.id });
+  if (expireAwait(ledger, run, call)) return false;
+
+  closeAwait(ledger, run, call, { outcome: 'answered', answer: ledger.spill(run, answer), ...(by && { by }) });
+  if (resolution.kind === 'result') await commitResult(ledger, run, call, resolution.success);
+  if (resolution.kind === 'denied') {
+    const message = resolution.reason ? `The call was denied: ${resolution.reason}` : 'The call was denied.';
+    closeCall(ledger, run, call, { error: errorInfo('denied', message) });
+  }
+  if (resolution.kind === 'approved' && resolution.args !== undefined) call.args = ledger.spill(run, resolution.args);
+  refreshStatus(ledger, run);
+  return true;
+}

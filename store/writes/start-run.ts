@@ -1,0 +1,52 @@
+import type { ErrorInfo } from '../../contracts/errors.js';
+import type { EventData } from '../../contracts/events.js';
+import type { OnBusy } from '../../contracts/requests.js';
+import type { Lock } from '../database/database.js';
+import type { Ledger } from '../ledger.js';
+import type { RunRecord } from '../records.js';
+import { stopRun } from './control.js';
+import { addRoot, logStart, type RootSeed, sessionLockKey } from './create-run.js';
+import { cancellation, endRun, failure } from './end-run.js';
+import { bindKey, type Idempotency } from './idempotency.js';
+import { admit, openSession, sessionBusy } from './sessions.js';
+
+export interface Start {
+  seed: RootSeed;
+  onBusy: Exclude<OnBusy, 'steer'>;
+  idempotency: Idempotency | undefined;
+  decisions: EventData<'guard_decision'>[];
+  /** Set where a guard refused the input. The run is then recorded as failed, and its session is left alone. */
+  blocked: ErrorInfo | undefined;
+}
+
+export function startLock({ id, tenant, sessionId }: RootSeed): Lock {
+  return { key: sessionId === null ? id : sessionLockKey(tenant, sessionId) };
+}
+
+/** Records a root run, or gives the id of the run that the same request has made already. */
+export async function startRun(ledger: Ledger, start: Start): Promise<RunRecord | { replayOf: string }> {
+  const { seed, onBusy, idempotency, blocked } = start;
+  const replayOf = idempotency && (await bindKey(ledger.sql, idempotency, seed.id));
+  if (replayOf) return { replayOf };
+
+  const run = addRoot(ledger, seed);
+  const session = seed.sessionId === null ? undefined : await openSession(ledger, seed.tenant, seed.sessionId);
+  if (blocked) {
+    // It never gets a thread.
+  } else if (!session) {
+    run.state.thread = run.id;
+    ledger.tellEngine({ kind: 'start', runId: run.id, step: 1 });
+  } else if (!session.activeRunId) {
+    await admit(ledger, session, run);
+  } else if (onBusy === 'reject') {
+    throw sessionBusy(session, "Try again later, or set onBusy to 'queue'.");
+  } else if (onBusy === 'interrupt') {
+    await ledger.run({ runId: session.activeRunId, rootId: session.activeRunId });
+    await stopRun(ledger, ledger.known(session.activeRunId), cancellation(`Run ${run.id} interrupted it.`), run);
+  }
+
+  logStart(ledger, run, { ...seed, input: ledger.spill(run, seed.input) });
+  for (const decision of start.decisions) ledger.append(run, 'guard_decision', decision);
+  if (blocked) await endRun(ledger, run, failure(blocked));
+  return run;
+}

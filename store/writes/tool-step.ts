@@ -1,0 +1,143 @@
+import { type ErrorInfo, errorInfo } from '../../contracts/errors.js';
+import type { Json } from '../../contracts/json.js';
+import { isEnded } from '../../contracts/run.js';
+import type { CallRef, Ticket, ToolStepOutcome } from '../../contracts/steps.js';
+import type { Ledger } from '../ledger.js';
+import type { CallRecord, RunRecord } from '../records.js';
+import { claim, isHeldBy, isMissingForGood, isOvertaken, MAX_CRASHES } from './attempts.js';
+import { closeCall, expireAwait, outcomeUnknown, timeLeft } from './calls.js';
+import { endRun, failure } from './end-run.js';
+import { refreshStatus } from './status.js';
+
+/** What the claiming worker's design says of a tool. */
+export interface ToolTraits {
+  atMostOnce: boolean;
+  onError: 'report' | 'fail';
+}
+
+export interface ToolSuccess {
+  result: Json;
+  ui?: Json;
+  hint?: string;
+  cached?: boolean;
+  endsRun?: boolean;
+  /** Keep the result for later calls. */
+  cache?: { key: string; ttlMs: number };
+}
+
+export type ToolClaim =
+  | { kind: 'claimed'; run: RunRecord; call: CallRecord }
+  /** This worker's design lacks the tool. */
+  | { kind: 'missing'; name: string }
+  | { kind: 'overtaken' }
+  | ToolStepOutcome;
+
+export async function claimToolStep(
+  ledger: Ledger,
+  ref: CallRef,
+  ticket: Ticket,
+  traitsOf: (tool: string) => ToolTraits | undefined,
+): Promise<ToolClaim> {
+  const run = await ledger.run(ref);
+  if (!run || isEnded(run.status)) return { kind: 'ended' };
+  const call = await ledger.call(ref.callId);
+  if (!call || expireAwait(ledger, run, call)) return { kind: 'done' };
+  if (call.await) return { kind: 'waiting', timeoutMs: timeLeft(call.await, ledger.now) };
+  if (isHeldBy(call.attempts, ticket)) return { kind: 'claimed', run, call };
+  if (isOvertaken(call.attempts, ticket)) return { kind: 'overtaken' };
+
+  const traits = traitsOf(call.tool);
+  if (call.attempts.held) {
+    const crash = errorInfo('worker_crashed', `The worker stopped while ${call.tool} was running.`);
+    logToolFailure(ledger, run, call, crash);
+    call.attempts.crashes += 1;
+    const once = call.atMostOnce || traits?.atMostOnce;
+    if (once || call.attempts.crashes >= MAX_CRASHES) {
+      return commitError(
+        ledger,
+        run,
+        call,
+        once ? outcomeUnknown(call, 'its worker stopped.') : crash,
+        traits?.onError,
+      );
+    }
+  }
+  if (run.state.paused) return { kind: 'paused' };
+  if (!traits) {
+    if (!isMissingForGood(call.attempts, ledger.now)) return { kind: 'missing', name: call.tool };
+    const message = `No worker has had the tool ${call.tool} for five minutes. Deploy a design with it, and fork the run.`;
+    return commitError(ledger, run, call, errorInfo('design_changed', message), 'fail');
+  }
+  claim(call.attempts, ticket);
+  call.atMostOnce = traits.atMostOnce;
+  return { kind: 'claimed', run, call };
+}
+
+/** The call, if the ticket still holds its claim. */
+export async function heldCall(
+  ledger: Ledger,
+  ref: CallRef,
+  ticket: Ticket,
+): Promise<{ run: RunRecord; call: CallRecord } | undefined> {
+  const run = await ledger.run(ref);
+  const call = await ledger.call(ref.callId);
+  return run && call && isHeldBy(call.attempts, ticket) ? { run, call } : undefined;
+}
+
+/** Logs the current attempt as failed, and gives up its claim. */
+export function logToolFailure(
+  ledger: Ledger,
+  run: RunRecord,
+  call: CallRecord,
+  error: ErrorInfo,
+  retryInMs?: number,
+): void {
+  call.attempts.held = false;
+  ledger.append(run, 'attempt_failed', {
+    step: call.step,
+    attempt: call.attempts.count,
+    callId: call.id,
+    code: error.code,
+    message: error.message,
+    ...(retryInMs !== undefined && { retryInMs }),
+  });
+}
+
+export async function commitResult(
+  ledger: Ledger,
+  run: RunRecord,
+  call: CallRecord,
+  success: ToolSuccess,
+): Promise<void> {
+  const { result, ui, endsRun, cache, ...rest } = success;
+  const values = { result: ledger.spill(run, result), ...(ui !== undefined && { ui: ledger.spill(run, ui) }) };
+  const seq = closeCall(ledger, run, call, { ...values, ...rest });
+  // Call ids sort in call order, so the first such call wins, whichever finishes first.
+  const rival = run.state.finalResult;
+  if (endsRun && (!rival || call.id < rival.callId)) run.state.finalResult = { callId: call.id, seq };
+  if (cache) {
+    const entry = { root_id: run.rootId, seq, expires_at: new Date(ledger.now + cache.ttlMs).toISOString() };
+    await ledger.sql
+      .insertInto('tool_cache')
+      .values({ key: cache.key, ...entry })
+      .onConflict((conflict) => conflict.column('key').doUpdateSet(entry))
+      .execute();
+  }
+  refreshStatus(ledger, run);
+}
+
+export async function commitError(
+  ledger: Ledger,
+  run: RunRecord,
+  call: CallRecord,
+  error: ErrorInfo,
+  onError: ToolTraits['onError'] = 'report',
+): Promise<ToolStepOutcome> {
+  closeCall(ledger, run, call, { error });
+  if (onError === 'fail') {
+    await endRun(ledger, run, failure({ ...error, details: { tool: call.tool, callId: call.id } }));
+    return { kind: 'ended' };
+  }
+  refreshStatus(ledger, run);
+  return { kind: 'done' };
+}
