@@ -13,8 +13,9 @@ export function attemptUsage(
   seen: { inputTokens: number; outputCharacters: number },
   pricing: Pricing,
 ): Usage {
-  const input = count(reported?.inputTokens?.total);
-  const output = count(reported?.outputTokens?.total);
+  const totals = [count(reported?.inputTokens?.total), count(reported?.outputTokens?.total)];
+  // No request is free: a server that reports only zeros does not count.
+  const [input, output] = totals.some(Boolean) ? totals : [];
   const cachedInputTokens = count(reported?.inputTokens?.cacheRead) ?? 0;
   const cacheWriteTokens = count(reported?.inputTokens?.cacheWrite) ?? 0;
   const reasoningTokens = count(reported?.outputTokens?.reasoning) ?? 0;

@@ -1,7 +1,7 @@
 import { AISDKError, APICallError } from '@ai-sdk/provider';
-import { messageOf } from '../contracts/errors.js';
+import { messageOf, RuntreeError } from '../contracts/errors.js';
 import { isJsonObject } from '../contracts/json.js';
-import type { Failure } from './failure.js';
+import { type Failure, REMEDIES } from './failure.js';
 import { retryAfterMs } from './retry-after.js';
 
 const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'), 'i');
@@ -19,7 +19,7 @@ const TOO_LONG = anyOf(
 );
 const NO_CREDIT = anyOf('insufficient_quota', 'credit balance is too low', 'billing_(error|hard_limit|not_active)');
 const BAD_KEY = anyOf(
-  'authentication_error',
+  'authentication(_error| requires)',
   'permission_error',
   'api.key.(not.valid|invalid)',
   '(invalid|incorrect).api.key',
@@ -41,18 +41,21 @@ const UNSENT: Record<string, Failure['code']> = {
 /** The one classification of whatever a provider throws, or reports inside a stream. */
 export function classifyError(error: unknown): Failure {
   const message = describe(error);
+  if (error instanceof RuntreeError) return { code: 'function_failed', message };
   const unsent = AISDKError.isInstance(error) ? UNSENT[error.name] : undefined;
   if (unsent) return { code: unsent, message };
   const call = APICallError.isInstance(error) ? error : undefined;
   const body = call ? call.responseBody : labelsOf(error);
   const status = statusOf(error);
   const code = codeOf(status, `${message} ${body ?? ''}`);
-  return { code, message, status, retryAfterMs: retryAfterMs(call?.responseHeaders, body) };
+  const wait = REMEDIES[code] === 'retry' ? retryAfterMs(call?.responseHeaders, body) : undefined;
+  return { code, message, status, retryAfterMs: wait };
 }
 
 function codeOf(status: number | undefined, text: string): Failure['code'] {
   if (NO_CREDIT.test(text)) return 'model_auth';
-  if (status === 429) return 'model_rate_limited';
+  // OpenAI answers 429 to a request larger than a whole minute's limit, which no wait would mend.
+  if (status === 429) return /request too large/i.test(text) ? 'context_length_exceeded' : 'model_rate_limited';
   if (status === 401 || status === 402 || status === 403) return 'model_auth';
   if (status === 413 || TOO_LONG.test(text)) return 'context_length_exceeded';
   if (status === 408) return 'model_timeout';

@@ -1,22 +1,21 @@
+import type { SharedV3Warning } from '@ai-sdk/provider';
+import { localCounters } from '../bus/counters.js';
+import { redisCounters } from '../bus/counters-redis.js';
 import { errorInfo } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
-import { NO_USAGE } from '../contracts/usage.js';
-import { attemptUsage } from './attempt-usage.js';
+import { createAttempt } from './attempt.js';
 import type { ChainModel } from './chain-model.js';
-import { checkFinish } from './check-finish.js';
-import { REMEDIES } from './failure.js';
+import { modelsLeft } from './chain-progress.js';
+import { Gate } from './gate.js';
+import type { Wait } from './health.js';
+import type { Project } from './load-model.js';
 import type { ModelsConfig } from './model-config.js';
-import type { AfterFailure, ModelAttempt, Models } from './model-port.js';
+import type { Admission, AttemptRequest, Models } from './model-port.js';
 import { highestCost } from './pricing.js';
-import { toPrompt } from './prompt.js';
-import { readReply } from './read-reply.js';
-import { ReplyDraft } from './reply-draft.js';
 import { resolveConfig } from './resolve-config.js';
+import { findPosition } from './route.js';
 
-export interface ModelsOptions {
-  /** The project's folder, from which provider packages are resolved. */
-  root: string;
-  env: Record<string, string | undefined>;
+export interface ModelsOptions extends Project {
   redisUrl?: string;
   /** Prefixes Redis keys. */
   namespace: string;
@@ -24,76 +23,51 @@ export interface ModelsOptions {
 }
 
 /** Throws one `invalid_config` that names every problem. */
-export async function createModels(config: ModelsConfig, _options: ModelsOptions): Promise<Models> {
-  const routes = await resolveConfig(config);
+export async function createModels(config: ModelsConfig, options: ModelsOptions): Promise<Models> {
+  const { redisUrl, namespace, logger } = options;
+  const routes = await resolveConfig(config, options);
+  const counters = redisUrl ? redisCounters(redisUrl, namespace, logger.child({ part: 'limits' })) : localCounters();
+  const gate = new Gate(counters);
   const behind = (key: string): ChainModel[] => [...(routes.get(key)?.chains.values() ?? [])].flat();
+
+  const warned = new Set<string>();
+  function warnOnce(model: ChainModel, warning: SharedV3Warning): void {
+    // Free-form warnings can quote the prompt.
+    if (!('feature' in warning) || warned.has(`${model.name} ${warning.feature}`)) return;
+    warned.add(`${model.name} ${warning.feature}`);
+    const details = model.redact(warning.details ?? '');
+    logger.warn({ model: model.name, details }, `${model.name} ignores or changes ${warning.feature}`);
+  }
+
+  async function admit(request: AttemptRequest): Promise<Admission> {
+    const route = routes.get(request.key);
+    if (!route)
+      return { kind: 'failed', error: errorInfo('invalid_config', `Add models.${request.key} to the config`) };
+    const position = await findPosition(route, request);
+    if ('code' in position) return { kind: 'failed', error: position };
+    const left = modelsLeft(position);
+    const waits: Wait[] = [];
+    for (const model of left) {
+      const entry = await gate.enter(model, request.inputTokens, model === left.at(-1));
+      if (entry.kind === 'pass') {
+        const onWarning = (warning: SharedV3Warning): void => warnOnce(model, warning);
+        return { kind: 'ready', attempt: createAttempt({ model, position, pass: entry.pass, onWarning }, request) };
+      }
+      waits.push(entry.wait);
+      if (entry.kind === 'wait') break;
+    }
+    return { kind: 'wait', ...waits.reduce((a, b) => (b.delayMs < a.delayMs ? b : a)) };
+  }
+
   return {
     has: (key) => routes.has(key),
     unpriced: (key) =>
-      behind(key)
-        .filter(({ pricing }) => highestCost(pricing, 1, 1, false) === null)
-        .map(({ name }) => name),
+      behind(key).flatMap(({ name, pricing }) => (highestCost(pricing, 1, 1, false) === null ? [name] : [])),
     contextWindow(key) {
       const known = behind(key).flatMap(({ contextWindow }) => contextWindow ?? []);
       return known.length > 0 ? Math.min(...known) : undefined;
     },
-    async admit({ key, settings, request, inputTokens, progress, context }) {
-      const chain = behind(key);
-      const [index = 0, failures = 0] = (progress ?? []) as number[];
-      const entry = chain[index];
-      if (!entry) return { kind: 'failed', error: errorInfo('invalid_config', `The config has no model "${key}"`) };
-      const { options, pricing } = entry;
-      const limit = settings.maxOutputTokens ?? options.maxOutputTokens;
-      const attempt: ModelAttempt = {
-        model: entry.name,
-        maxOutputTokens: limit,
-        cost: (input, output) => highestCost(pricing, input, output, false),
-        abandon() {},
-        async send({ maxOutputTokens, onDelta }) {
-          const draft = new ReplyDraft(onDelta);
-          const tools = request.tools.map(({ name, description, schema }) => ({
-            type: 'function' as const,
-            name,
-            description,
-            inputSchema: schema,
-          }));
-          const end = await readReply({
-            open: (abortSignal) =>
-              entry.model.doStream({
-                prompt: toPrompt(request),
-                tools,
-                maxOutputTokens: maxOutputTokens ?? limit,
-                abortSignal,
-              }),
-            draft,
-            deadlines: options.deadlines,
-            signal: context.signal,
-            onWarning() {},
-          });
-          const usage = end.billable
-            ? attemptUsage(draft.finish?.usage, { inputTokens, outputCharacters: draft.characters }, pricing)
-            : NO_USAGE;
-          if (end.kind === 'aborted') return { kind: 'aborted', usage };
-          const failure =
-            end.kind === 'failed' ? end.failure : checkFinish(draft.finish?.finishReason, options.requireFinishReason);
-          if (!failure) return { kind: 'reply', parts: draft.parts, usage };
-          const remedy = REMEDIES[failure.code];
-          const nextModel = chain[index + 1]?.name;
-          let next: AfterFailure = { action: 'fail' };
-          if (remedy === 'compact') next = { action: 'compact' };
-          else if (remedy === 'retry' && failures + 1 < options.attempts)
-            next = {
-              action: 'retry',
-              delayMs: failure.retryAfterMs ?? options.backoff * 2 ** failures,
-              progress: [index, failures + 1],
-            };
-          else if (nextModel && !(failure.code === 'output_truncated' && maxOutputTokens))
-            next = { action: 'retry', delayMs: 0, nextModel, progress: [index + 1, 0] };
-          return { kind: 'failed', error: errorInfo(failure.code, `${entry.name}: ${failure.message}`), usage, next };
-        },
-      };
-      return { kind: 'ready', attempt };
-    },
-    async close() {},
+    admit,
+    close: () => counters.close(),
   };
 }

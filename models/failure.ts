@@ -22,3 +22,8 @@ export interface Failure {
   /** How long the provider asked us to wait. */
   retryAfterMs?: number;
 }
+
+/** Whether the failure says that the model is down, and not that something is wrong with this request or key. */
+export function isOutage({ code }: Failure): boolean {
+  return REMEDIES[code] === 'retry' && code !== 'model_rate_limited';
+}

@@ -7,5 +7,7 @@ export type {
   ModelPrice,
   ModelsConfig,
   ModelTurn,
+  ResponseStore,
   RoutedModels,
 } from './model-config.js';
+export { responseCache } from './response-cache.js';

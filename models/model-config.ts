@@ -1,4 +1,9 @@
-import type { LanguageModelV3Middleware } from '@ai-sdk/provider';
+import type {
+  LanguageModelV3,
+  LanguageModelV3CallOptions,
+  LanguageModelV3GenerateResult,
+  LanguageModelV3StreamResult,
+} from '@ai-sdk/provider';
 import type { RunContext } from '../contracts/context.js';
 import type { Duration } from '../contracts/duration.js';
 import type { ModelSettings } from '../contracts/model-settings.js';
@@ -12,8 +17,31 @@ export interface LanguageModel {
   doStream(options: never): PromiseLike<unknown>;
 }
 
-/** The AI SDK's middleware. It sees every model as spec V3, and only `transformParams` and `wrapStream` are called. */
-export type ModelMiddleware = Partial<LanguageModelV3Middleware>;
+interface ModelCall {
+  params: LanguageModelV3CallOptions;
+  model: LanguageModelV3;
+  context: RunContext;
+}
+
+/** The AI SDK's V3 middleware, which here is also given the run's `context`. It sees every model as spec V3. */
+export interface ModelMiddleware {
+  readonly specificationVersion?: 'v3';
+  transformParams?(
+    call: ModelCall & { type: 'stream' },
+  ): LanguageModelV3CallOptions | PromiseLike<LanguageModelV3CallOptions>;
+  wrapStream?(
+    call: ModelCall & {
+      doStream(): PromiseLike<LanguageModelV3StreamResult>;
+      doGenerate(): PromiseLike<LanguageModelV3GenerateResult>;
+    },
+  ): PromiseLike<LanguageModelV3StreamResult>;
+}
+
+/** Where `responseCache` keeps replies. */
+export interface ResponseStore {
+  get(key: string): string | null | undefined | Promise<string | null | undefined>;
+  set(key: string, value: string, ttlMs: number): unknown;
+}
 
 /** Dollars per million tokens. */
 export interface ModelPrice {

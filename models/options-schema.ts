@@ -9,7 +9,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const deadline = durationSchema.transform((ms) => Math.min(ms, LONGEST_TIMER_MS));
 const dollars = z.number().min(0);
 
-const model = z.custom<LanguageModel | string>().superRefine((value: unknown, context) => {
+export const modelSchema = z.custom<LanguageModel | string>().superRefine((value: unknown, context) => {
   if (typeof value === 'string') return;
   if (!isJsonObject(value) || typeof value.doStream !== 'function' || typeof value.provider !== 'string') {
     context.addIssue("Expected an AI SDK language model, such as openai('gpt-5'), or a 'provider:model' string");
@@ -32,7 +32,7 @@ export const middlewareSchema = z
 export const baseUrlSchema = z.url({ protocol: /^https?$/, error: 'Expected a URL such as http://localhost:8000/v1' });
 
 export const optionsSchema = modelSettingsSchema.extend({
-  model,
+  model: modelSchema,
   baseUrl: baseUrlSchema.optional(),
   apiKey: z.string().optional(),
   attempts: z.int().positive().default(6),

@@ -1,43 +1,79 @@
-import type { LanguageModelV3Message, LanguageModelV3Prompt } from '@ai-sdk/provider';
-import type { ModelRequest } from './model-port.js';
+import type {
+  LanguageModelV3FilePart,
+  LanguageModelV3Message,
+  LanguageModelV3Prompt,
+  LanguageModelV3TextPart,
+  LanguageModelV3ToolResultOutput,
+} from '@ai-sdk/provider';
+import type { Content, ContentPart } from '../contracts/messages.js';
+import type { ChainModel } from './chain-model.js';
+import type { Message, ModelRequest, ToolResult } from './model-port.js';
+import { wellFormed } from './well-formed.js';
+import { callIds, wireToolName } from './wire-names.js';
 
-export function toPrompt({ instructions, messages }: ModelRequest): LanguageModelV3Prompt {
-  const names = new Map<string, string>();
+type UserPart = LanguageModelV3TextPart | LanguageModelV3FilePart;
+type AssistantPart = Extract<LanguageModelV3Message, { role: 'assistant' }>['content'][number];
+
+/** Providers refuse a message with nothing in it. */
+const NOTHING: LanguageModelV3TextPart = { type: 'text', text: '(empty)' };
+
+const TEXT_FILE = /^text\/|^application\/(.+\+)?(json|xml|yaml)$/;
+
+/** The transcript as this model takes it. A message depends only on those before it, so the prefix stays the same. */
+export function toPrompt({ instructions, messages }: ModelRequest, model: ChainModel): LanguageModelV3Prompt {
+  const nextId = callIds(model);
+  const calls = new Map<string, { toolCallId: string; toolName: string }>();
+
+  function assistantContent(message: Extract<Message, { role: 'assistant' }>): AssistantPart[] {
+    const own = isOwn(message.model, model);
+    const content = message.parts.flatMap((part): AssistantPart[] => {
+      const replayed = own && part.providerData ? { providerOptions: part.providerData } : undefined;
+      if (part.type === 'tool-call') {
+        const toolCallId = nextId(part.callId, own ? part.providerCallId : undefined);
+        const call = { toolCallId, toolName: wireToolName(part.name) };
+        calls.set(part.callId, call);
+        return [{ type: 'tool-call', ...call, input: wellFormed(part.args), ...replayed }];
+      }
+      if (part.type === 'reasoning' && !own) return [];
+      return replayed || part.text.trim() ? [{ type: part.type, text: part.text.toWellFormed(), ...replayed }] : [];
+    });
+    const speaks = content.some((part) => part.type === 'tool-call' || (part.type === 'text' && part.text.trim()));
+    return speaks ? content : [...content, NOTHING];
+  }
+
   const prompt = messages.map((message): LanguageModelV3Message => {
-    if (message.role === 'user') {
-      const parts =
-        typeof message.content === 'string' ? [{ type: 'text' as const, text: message.content }] : message.content;
-      return { role: 'user', content: parts.map((part) => (part.type === 'text' ? part : { ...part, type: 'file' })) };
-    }
-    if (message.role === 'tool') {
-      return {
-        role: 'tool',
-        content: message.results.map(({ callId, value, failed }) => ({
-          type: 'tool-result',
-          toolCallId: callId,
-          toolName: names.get(callId) ?? '',
-          output: failed
-            ? { type: 'error-json', value }
-            : typeof value === 'string'
-              ? { type: 'text', value }
-              : { type: 'json', value },
-        })),
-      };
-    }
-    return {
-      role: 'assistant',
-      content: message.parts.map((part) => {
-        if (part.type !== 'tool-call') return { type: part.type, text: part.text, providerOptions: part.providerData };
-        names.set(part.callId, part.name);
-        return {
-          type: 'tool-call',
-          toolCallId: part.callId,
-          toolName: part.name,
-          input: part.args,
-          providerOptions: part.providerData,
-        };
-      }),
-    };
+    if (message.role === 'user') return { role: 'user', content: userContent(message.content) };
+    if (message.role === 'assistant') return { role: 'assistant', content: assistantContent(message) };
+    const content = message.results.flatMap((result) => {
+      const call = calls.get(result.callId);
+      return call ? [{ type: 'tool-result' as const, ...call, output: outputOf(result) }] : [];
+    });
+    return { role: 'tool', content };
   });
-  return instructions ? [{ role: 'system', content: instructions }, ...prompt] : prompt;
+  return instructions.trim() ? [{ role: 'system', content: instructions.toWellFormed() }, ...prompt] : prompt;
+}
+
+/** A maker's models read one another's signatures. A host of many makers' models promises no such thing. */
+function isOwn(writer: string, { name, dialect }: ChainModel): boolean {
+  if (dialect === 'bedrock' || dialect === 'other' || name.startsWith('azure:')) return writer === name;
+  return writer.split(':', 1)[0] === name.split(':', 1)[0];
+}
+
+function userContent(content: Content): UserPart[] {
+  const parts: ContentPart[] = typeof content === 'string' ? [{ type: 'text', text: content }] : content;
+  const converted = parts.flatMap((part): UserPart[] => {
+    if (part.type === 'text') return part.text.trim() ? [{ type: 'text', text: part.text.toWellFormed() }] : [];
+    const filename = part.type === 'file' ? part.filename?.toWellFormed() : undefined;
+    if (!TEXT_FILE.test(part.mediaType))
+      return [{ type: 'file', mediaType: part.mediaType, data: part.data, filename }];
+    // Few providers take a text file as a file, and all take text.
+    const text = Buffer.from(part.data, 'base64').toString();
+    return [{ type: 'text', text: `File ${JSON.stringify(filename ?? part.mediaType)}:\n${text}` }];
+  });
+  return converted.length > 0 ? converted : [NOTHING];
+}
+
+function outputOf({ value, failed }: ToolResult): LanguageModelV3ToolResultOutput {
+  if (!failed && typeof value === 'string' && value.trim()) return { type: 'text', value: value.toWellFormed() };
+  return { type: failed ? 'error-json' : 'json', value: wellFormed(value) };
 }

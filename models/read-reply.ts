@@ -1,8 +1,12 @@
 import type { LanguageModelV3StreamPart, LanguageModelV3StreamResult, SharedV3Warning } from '@ai-sdk/provider';
+import { messageOf } from '../contracts/errors.js';
 import { classifyError } from './classify-error.js';
 import type { Failure } from './failure.js';
 import type { ParsedOptions } from './options-schema.js';
 import type { ReplyDraft } from './reply-draft.js';
+
+/** One package reports as an error what the others leave to us, and what a model may opt out of. */
+const NO_FINISH_REASON = /ended without a finish reason/;
 
 export type StreamEnd = {
   /** False where the request was refused, or never arrived, and so costs nothing. */
@@ -42,12 +46,13 @@ export async function readReply({ open, draft, deadlines, signal, onWarning }: R
       while (!request.signal.aborted) {
         const { done, value: part } = await reader.read();
         if (done || request.signal.aborted) break;
-        if (part.type === 'error') throw part.error;
+        if (part.type === 'error' && !NO_FINISH_REASON.test(messageOf(part.error))) throw part.error;
         if (part.type === 'stream-start') for (const warning of part.warnings ?? []) onWarning(warning);
         draft.add(part);
-        // A block that has only opened is no token: a model may think in silence long after that.
+        // Neither a ping nor the opening of a block is a token: a model may think in silence long after that.
+        if (draft.characters === 0 || String(part.type) === 'ping') continue;
         if (idle) idle.refresh();
-        else if (draft.characters > 0) {
+        else {
           clearTimeout(firstToken);
           idle = deadline('idle', 'The reply fell silent for');
         }

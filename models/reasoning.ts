@@ -1,0 +1,77 @@
+import { isJsonObject, type JsonObject } from '../contracts/json.js';
+import type { ProviderData } from '../contracts/messages.js';
+import type { ModelSettings } from '../contracts/model-settings.js';
+import type { ChainModel } from './chain-model.js';
+
+type Effort = NonNullable<ModelSettings['reasoningEffort']>;
+
+/** For models that take a number of tokens, and not a level. */
+const BUDGETS = { none: 0, minimal: 1_024, low: 2_048, medium: 8_192, high: 16_384, xhigh: 24_576 } as const;
+const SMALLEST_BUDGET = 1_024;
+const ROOM_FOR_AN_ANSWER = 1_024;
+
+/** From 4.6 on, Claude takes a level. */
+const CLAUDE_WITH_BUDGET = /claude-(3|[a-z]+-4(?!-[6-9]))/;
+
+/** The effort in the provider's own terms, as call options. */
+export function reasoningOptions(
+  effort: Effort,
+  { dialect, spec, model: { modelId, provider } }: ChainModel,
+): { providerOptions: ProviderData } | { reasoning: Effort } {
+  const level = effort === 'minimal' ? 'low' : effort;
+  const claude = modelId.includes('claude');
+  // V4 has a setting for this. But for Claude it would pick a budget that we could not keep within the output limit.
+  if (dialect === 'anthropic' || (dialect === 'bedrock' && claude)) {
+    const adaptive = effort !== 'none' && claude && !CLAUDE_WITH_BUDGET.test(modelId);
+    const fixed: JsonObject =
+      effort === 'none' ? { type: 'disabled' } : { type: 'enabled', budgetTokens: BUDGETS[effort] };
+    if (dialect === 'anthropic') {
+      return under('anthropic', adaptive ? { thinking: { type: 'adaptive' }, effort: level } : { thinking: fixed });
+    }
+    return under('bedrock', { reasoningConfig: adaptive ? { type: 'adaptive', maxReasoningEffort: level } : fixed });
+  }
+  if (spec === 'v4') return { reasoning: effort };
+  switch (dialect) {
+    case 'bedrock':
+      return under('bedrock', {
+        reasoningConfig: effort === 'none' ? { type: 'disabled' } : { type: 'enabled', maxReasoningEffort: level },
+      });
+    case 'google': {
+      const thinkingLevel = effort === 'none' ? 'minimal' : effort === 'xhigh' ? 'high' : effort;
+      const amount: JsonObject = /gemini-2/.test(modelId) ? { thinkingBudget: BUDGETS[effort] } : { thinkingLevel };
+      return under(provider.includes('vertex') ? 'vertex' : 'google', { thinkingConfig: amount });
+    }
+    case 'openai':
+      return under(provider === 'azure.responses' ? 'azure' : 'openai', { reasoningEffort: effort });
+    case 'xai':
+      return under('xai', { reasoningEffort: level });
+    case 'other':
+      return under('openaiCompatible', { reasoningEffort: effort });
+  }
+}
+
+function under(provider: string, options: JsonObject): { providerOptions: ProviderData } {
+  return { providerOptions: { [provider]: options } };
+}
+
+/** Claude's packages add the thinking budget on top of the output limit. This makes the two fit within it. */
+export function fitThinking(
+  limit: number,
+  providerOptions: ProviderData,
+  { dialect }: ChainModel,
+): { maxOutputTokens: number; providerOptions: ProviderData } {
+  const field = dialect === 'anthropic' ? 'thinking' : 'reasoningConfig';
+  const keys = dialect === 'anthropic' ? ['anthropic'] : dialect === 'bedrock' ? ['amazonBedrock', 'bedrock'] : [];
+  const key = keys.find((name) => providerOptions[name]?.[field]);
+  const thinking = key && providerOptions[key]?.[field];
+  if (!key || !isJsonObject(thinking) || thinking.type !== 'enabled' || thinking.maxReasoningEffort) {
+    return { maxOutputTokens: limit, providerOptions };
+  }
+  const budgetTokens = Math.min(Number(thinking.budgetTokens ?? SMALLEST_BUDGET), limit - ROOM_FOR_AN_ANSWER);
+  const fits = budgetTokens >= SMALLEST_BUDGET;
+  const fitted: JsonObject = fits ? { ...thinking, budgetTokens } : { type: 'disabled' };
+  return {
+    maxOutputTokens: fits ? limit - budgetTokens : limit,
+    providerOptions: { ...providerOptions, [key]: { ...providerOptions[key], [field]: fitted } },
+  };
+}
