@@ -7,7 +7,8 @@ interface RunState extends DraftState {
   /** Whether the log is known back to the run's start or last turn, without which a stale event looks fresh. */
   known: boolean;
   ended: boolean;
-  openCalls: Set<string>;
+  /** The calls of the last turn that have not ended, and whether each has started. */
+  openCalls: Map<string, boolean>;
   /** Until the run is known: the calls whose end was seen, and whose start may be in the older log. */
   endedCalls: Set<string>;
   /** A delta of the draft, for its envelope. */
@@ -67,7 +68,7 @@ export class InFlight {
     for (const [callId, { since, event }] of this.#heldProgress) {
       if (since > mark) continue;
       this.#heldProgress.delete(callId);
-      if (this.#stateOf(event.runId).openCalls.has(callId)) events.push(event);
+      if (this.#stateOf(event.runId).openCalls.get(callId)) events.push(event);
     }
     for (const [run, { since }] of this.#heldDrafts) if (since <= mark) events.push(...this.#show(run));
     return events;
@@ -79,7 +80,12 @@ export class InFlight {
   }
 
   #note(run: RunState, event: LoggedEvent): void {
-    if (event.type === 'tool_start' && !run.endedCalls.has(event.data.callId)) run.openCalls.add(event.data.callId);
+    const opened =
+      event.type === 'assistant_turn' ? event.data.toolCalls : event.type === 'tool_start' ? [event.data] : [];
+    for (const { callId } of opened) {
+      if (!run.endedCalls.has(callId) && !run.openCalls.get(callId))
+        run.openCalls.set(callId, event.type === 'tool_start');
+    }
     if (event.type === 'tool_end') run.openCalls.delete(event.data.callId);
     if (event.type === 'tool_end' && !run.known) run.endedCalls.add(event.data.callId);
     run.ended ||= event.type === 'run_end';
@@ -102,7 +108,7 @@ export class InFlight {
 
   #addProgress(run: RunState, event: Progress): Progress | 'held' {
     const { callId } = event.data;
-    if (run.openCalls.has(callId)) {
+    if (run.openCalls.get(callId)) {
       this.#heldProgress.delete(callId);
       return event;
     }
@@ -125,7 +131,7 @@ export class InFlight {
   #stateOf(runId: string): RunState {
     let run = this.#runs.get(runId);
     if (!run) {
-      const calls = { openCalls: new Set<string>(), endedCalls: new Set<string>() };
+      const calls = { openCalls: new Map<string, boolean>(), endedCalls: new Set<string>() };
       run = { steps: 0, draft: null, voided: null, known: false, ended: false, ...calls };
       this.#runs.set(runId, run);
     }
