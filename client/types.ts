@@ -21,8 +21,8 @@ export interface ClientOptions {
 }
 
 type BuiltInTools = {
-  'runtree.ask_user': { args: { question: string; choices?: string[] }; result: Json };
-  'runtree.read_result': { args: Json; result: Json };
+  'runtree.ask_user': { args: { question: string; choices: string[] }; result: Json };
+  'runtree.read_result': { args: { id: string; offset: number }; result: Json };
 };
 
 type OrJson<T> = unknown extends T ? Json : T;

@@ -103,7 +103,7 @@ function startRun(tree: LiveTree, { runId, agent, at, data }: EventOf<'run_start
     agent,
     parentId: data.parentId,
     callId: data.callId,
-    status: 'running',
+    status: 'queued',
     input: data.input,
     output: null,
     error: null,
