@@ -10,8 +10,13 @@ export async function bundleWorkflows(entry) {
       ...config,
       // The worker insists on a source map. The sources in it would hold absolute paths.
       devtool: 'inline-nosources-source-map',
-      output: { ...config.output, pathinfo: false, devtoolModuleFilenameTemplate: '[resource-path]' },
+      output: { ...config.output, pathinfo: false, devtoolModuleFilenameTemplate: sourceName },
     }),
   });
   return code;
+}
+
+// A module that is left out of the bundle is called `ignored|<absolute folder>|<name>`.
+function sourceName({ resourcePath }) {
+  return resourcePath.replace(/^ignored\|.*\|/, 'ignored|');
 }

@@ -52,6 +52,7 @@ export async function startFirstThatWorks<T extends object>(
       failures.push(`${label}: ${messageOf(error)}`);
     }
   }
+  if (env.RUNTREE_DOWNLOAD === 'none') failures.push('RUNTREE_DOWNLOAD=none forbids fetching it');
   const causes = failures.map((failure) => `  - ${failure}\n`).join('');
   throw new RuntreeError('unavailable', `${name} could not be started:\n${causes}${remedy}`);
 }

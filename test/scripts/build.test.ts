@@ -43,6 +43,8 @@ describe('the build, step by step on a small checkout', () => {
     const [code, map] = readFileSync(at('dist/workflow-bundle.js'), 'utf8').split(/sourceMappingURL=.*base64,/);
     expect(code).toContain('function sample');
     expect((code + Buffer.from(map, 'base64')).includes(root)).toBe(false);
+    const { sources } = JSON.parse(Buffer.from(map, 'base64').toString());
+    expect(sources.filter((source) => /(^|\|)\//.test(source))).toEqual([]);
   });
 
   it('does nothing when nothing has changed', () => {
