@@ -1,0 +1,64 @@
+// The process that holds the project's code under `dev`. ES modules cannot be unloaded, so a reload is a new process.
+import { generate } from '../../codegen/generate.js';
+import { messageOf, RuntreeError } from '../../contracts/errors.js';
+import { openService } from '../../runtime/open-service.js';
+import type { Service } from '../../runtime/runtime.js';
+import { configuredServices } from '../../runtime/settings.js';
+import { type RunningServer, startServer } from '../../server/index.js';
+import { loadEnvFile } from '../env-file.js';
+import { DEFAULT_PORT } from '../options.js';
+import { notify } from '../output/terminal.js';
+import { terminalLogger } from '../output/terminal-logger.js';
+import type { AppReply, AppRequest, AppSteps } from './app-protocol.js';
+
+const root = process.cwd();
+let service: Service | undefined;
+let server: RunningServer | undefined;
+
+const steps: AppSteps = {
+  async load() {
+    loadEnvFile(root);
+    await generate(root, { check: false });
+    return configuredServices(root, process.env);
+  },
+  async open(services) {
+    service = await openService({ root, env: { ...process.env, ...services }, logger: terminalLogger() });
+  },
+  async listen(host, port) {
+    if (!service) throw new RuntreeError('internal', 'The project was told to listen before it was opened.');
+    try {
+      server = await startServer(service, { host, port: port ?? DEFAULT_PORT, auth: 'dev' });
+    } catch (error) {
+      if (port !== null || !isPortInUse(error)) throw error;
+      notify(`Port ${DEFAULT_PORT} is in use, so another is taken.`);
+      server = await startServer(service, { host, port: 0, auth: 'dev' });
+    }
+    return server.url;
+  },
+  async release() {
+    await server?.close();
+    server = undefined;
+  },
+  async close() {
+    await service?.close();
+  },
+};
+
+function isPortInUse(error: unknown): boolean {
+  return error instanceof Error && (('code' in error && error.code === 'EADDRINUSE') || isPortInUse(error.cause));
+}
+
+async function perform({ step, args }: AppRequest): Promise<AppReply> {
+  try {
+    return { value: await Reflect.apply(steps[step], undefined, args) };
+  } catch (error) {
+    return { error: messageOf(error) };
+  }
+}
+
+// Signals to the whole process group are for the parent, which stops things in order.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
+process.on('disconnect', () => process.exit());
+process.on('message', async (request: AppRequest) => process.send?.(await perform(request)));
+// The parent may have died while the imports above were loading.
+if (!process.connected) process.exit();

@@ -1,0 +1,58 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { openService } from '../../runtime/open-service.js';
+import type { Service } from '../../runtime/runtime.js';
+import { configuredServices } from '../../runtime/settings.js';
+import { divertConsole, notify } from '../output/terminal.js';
+import { terminalLogger } from '../output/terminal-logger.js';
+import { hasGuests } from './guests.js';
+import { announce } from './local-server.js';
+import { startServices } from './start-services.js';
+import type { Target, TargetOptions } from './target.js';
+
+const QUIET_WAIT_MS = 1_000;
+
+/** Opens the project in this process. */
+export async function openOwnTarget(root: string, { worker, signal }: TargetOptions): Promise<Target> {
+  divertConsole();
+  const logger = terminalLogger();
+  const named = await configuredServices(root, process.env);
+  if (named.temporal) {
+    const service = await openService({ root, logger, worker: worker === 'always' });
+    return { api: service, idle: false, close: () => service.close() };
+  }
+
+  const closers: (() => Promise<void>)[] = [];
+  const close = async (): Promise<void> => {
+    for (const closer of closers.toReversed()) await closer();
+  };
+  try {
+    const services = await startServices(root, named, { ui: false });
+    closers.push(services.stop);
+    const env = { ...process.env, ...services.env };
+    const service = await openService({ root, logger, env, worker: worker !== undefined });
+    closers.push(() => service.close());
+    if (worker) closers.push(await share(root, service, signal));
+    return { api: service, idle: !worker, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** Serves the project's other commands, such as the one that answers an approval. Returns the function that ends it. */
+async function share(root: string, service: Service, signal?: AbortSignal): Promise<() => Promise<void>> {
+  const { startServer } = await import('../../server/index.js');
+  const server = await startServer(service, { host: '127.0.0.1', port: 0, auth: 'dev' });
+  const withdraw = announce(root, { url: server.url, temporary: true });
+  const untilAlone = async (): Promise<void> => {
+    const notice = setTimeout(notify, QUIET_WAIT_MS, 'Waiting for other runtree commands that use these services.');
+    while (hasGuests(root) && !signal?.aborted) await sleep(50);
+    clearTimeout(notice);
+  };
+  return async () => {
+    await untilAlone();
+    withdraw();
+    await untilAlone();
+    await server.close();
+  };
+}

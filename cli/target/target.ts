@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createClient } from '../../client/index.js';
+import type { Api } from '../../contracts/api.js';
+import { RuntreeError } from '../../contracts/errors.js';
+import { isAlive, signIn } from './guests.js';
+import { findLocalServer } from './local-server.js';
+
+/** What a client command acts on. */
+export interface Target {
+  api: Api;
+  /** True where no process is executing the project's runs. */
+  idle: boolean;
+  /** Aborts if the process that serves `api` on this machine ends. */
+  gone?: AbortSignal;
+  close(): Promise<void>;
+}
+
+export interface TargetOptions {
+  /**
+   * Whether to execute runs, where no server is found. `if-alone` does unless Temporal is named, which is taken to
+   * have workers of its own.
+   */
+  worker?: 'always' | 'if-alone';
+  /** Ends any waiting for other commands. */
+  signal?: AbortSignal;
+}
+
+const WAIT_FOR_FOLDER_MS = 60_000;
+
+/** Finds RUNTREE_URL, else the project's running server, else starts services until it is closed. */
+export async function openTarget(options: TargetOptions): Promise<Target> {
+  const { RUNTREE_URL: url, RUNTREE_API_KEY: apiKey } = process.env;
+  if (url) return { api: createClient({ url, apiKey: apiKey || undefined }), idle: false, close: async () => {} };
+
+  const root = process.cwd();
+  const deadline = Date.now() + WAIT_FOR_FOLDER_MS;
+  for (;;) {
+    const joined = await joinLocalServer(root);
+    if (joined) return joined;
+    const { openOwnTarget } = await import('./own-target.js');
+    try {
+      return await openOwnTarget(root, options);
+    } catch (error) {
+      // Another command is starting or stopping the project's services.
+      if (!isFolderInUse(error) || Date.now() > deadline || options.signal?.aborted) throw error;
+      await sleep(250);
+    }
+  }
+}
+
+async function joinLocalServer(root: string): Promise<Target | undefined> {
+  const server = await findLocalServer(root);
+  if (!server) return undefined;
+  const target = { api: createClient({ url: server.url }), idle: false, gone: whenGone(server.pid) };
+  if (!server.temporary) return { ...target, close: async () => {} };
+  const signOut = signIn(root, server.pid);
+  // It may have looked for guests for the last time just before we signed in.
+  if ((await findLocalServer(root))?.pid === server.pid) return { ...target, close: async () => signOut() };
+  signOut();
+  return undefined;
+}
+
+function whenGone(pid: number): AbortSignal {
+  const gone = new AbortController();
+  setInterval(() => isAlive(pid) || gone.abort(), 500).unref();
+  return gone.signal;
+}
+
+function isFolderInUse(error: unknown): boolean {
+  return error instanceof RuntreeError && error.message.includes('another runtree process runs Temporal');
+}
