@@ -31,7 +31,7 @@ export function callOptions(
   // With no tools on offer, as in a last turn, Bedrock's package would drop the earlier calls and their results.
   const asText = model.options.toolCalls === 'text' || (model.dialect === 'bedrock' && given.tools.length === 0);
   const request = asText ? withToolsAsText(given) : given;
-  const reasoning = reasoningEffort && reasoningOptions(reasoningEffort, model);
+  const reasoning = reasoningEffort && reasoningOptions(reasoningEffort, model, providerOptions ?? {});
   const derived = reasoning && 'providerOptions' in reasoning ? reasoning.providerOptions : {};
   const merged = mergeOptions(derived, providerOptions);
   const options: LanguageModelV3CallOptions = {

@@ -9,7 +9,7 @@ export type Pricing = (tokens: TokenCounts) => number | null;
 /** Providers that sell the models they serve. Any other name may be a user's own server, at any price. */
 const SELLERS = new Set([
   ...['openai', 'anthropic', 'google', 'azure', 'amazon-bedrock', 'bedrock', 'vertex', 'xai', 'mistral'],
-  ...['perplexity', 'groq', 'deepseek', 'cohere', 'cerebras', 'fireworks', 'togetherai', 'openrouter', 'moonshotai'],
+  ...['perplexity', 'groq', 'deepseek', 'cohere', 'cerebras', 'fireworks', 'openrouter', 'moonshotai'],
 ]);
 
 export function fixedPricing(price: ModelPrice): Pricing {

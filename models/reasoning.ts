@@ -2,6 +2,7 @@ import { isJsonObject, type JsonObject } from '../contracts/json.js';
 import type { ProviderData } from '../contracts/messages.js';
 import type { ModelSettings } from '../contracts/model-settings.js';
 import type { ChainModel } from './chain-model.js';
+import { providerOf } from './dialect.js';
 
 type Effort = NonNullable<ModelSettings['reasoningEffort']>;
 
@@ -13,11 +14,26 @@ const ROOM_FOR_AN_ANSWER = 1_024;
 /** From 4.6 on, Claude takes a level. */
 const CLAUDE_WITH_BUDGET = /claude-(3|[a-z]+-4(?!-[6-9]))/;
 
+/** Where a package looks for its options. Some know two names and read only one, so the user's choice counts. */
+function optionsKey({ dialect, model }: ChainModel, given: ProviderData): string {
+  const provider = providerOf(model);
+  if (dialect === 'other') return provider === 'openai-compatible' ? 'openaiCompatible' : provider;
+  if (dialect === 'bedrock' && given.amazonBedrock) return 'amazonBedrock';
+  if (model.provider === 'azure.responses' && given.azure) return 'azure';
+  return dialect === 'google' && given.vertex ? 'vertex' : dialect;
+}
+
 /** The effort in the provider's own terms, as call options. */
 export function reasoningOptions(
   effort: Effort,
-  { dialect, spec, model: { modelId, provider } }: ChainModel,
+  model: ChainModel,
+  given: ProviderData,
 ): { providerOptions: ProviderData } | { reasoning: Effort } {
+  const { dialect, spec } = model;
+  const { modelId } = model.model;
+  const under = (options: JsonObject): { providerOptions: ProviderData } => ({
+    providerOptions: { [optionsKey(model, given)]: options },
+  });
   const level = effort === 'minimal' ? 'low' : effort;
   const claude = modelId.includes('claude');
   // V4 has a setting for this. But for Claude it would pick a budget that we could not keep within the output limit.
@@ -26,45 +42,39 @@ export function reasoningOptions(
     const fixed: JsonObject =
       effort === 'none' ? { type: 'disabled' } : { type: 'enabled', budgetTokens: BUDGETS[effort] };
     if (dialect === 'anthropic') {
-      return under('anthropic', adaptive ? { thinking: { type: 'adaptive' }, effort: level } : { thinking: fixed });
+      return under(adaptive ? { thinking: { type: 'adaptive' }, effort: level } : { thinking: fixed });
     }
-    return under('bedrock', { reasoningConfig: adaptive ? { type: 'adaptive', maxReasoningEffort: level } : fixed });
+    return under({ reasoningConfig: adaptive ? { type: 'adaptive', maxReasoningEffort: level } : fixed });
   }
   if (spec === 'v4') return { reasoning: effort };
   switch (dialect) {
     case 'bedrock':
-      return under('bedrock', {
+      return under({
         reasoningConfig: effort === 'none' ? { type: 'disabled' } : { type: 'enabled', maxReasoningEffort: level },
       });
     case 'google': {
       const thinkingLevel = effort === 'none' ? 'minimal' : effort === 'xhigh' ? 'high' : effort;
       const amount: JsonObject = /gemini-2/.test(modelId) ? { thinkingBudget: BUDGETS[effort] } : { thinkingLevel };
-      return under(provider.includes('vertex') ? 'vertex' : 'google', { thinkingConfig: amount });
+      return under({ thinkingConfig: amount });
     }
-    case 'openai':
-      return under(provider === 'azure.responses' ? 'azure' : 'openai', { reasoningEffort: effort });
     case 'xai':
-      return under('xai', { reasoningEffort: level });
+      return under({ reasoningEffort: level });
+    case 'openai':
     case 'other':
-      return under('openaiCompatible', { reasoningEffort: effort });
+      return under({ reasoningEffort: effort });
   }
-}
-
-function under(provider: string, options: JsonObject): { providerOptions: ProviderData } {
-  return { providerOptions: { [provider]: options } };
 }
 
 /** Claude's packages add the thinking budget on top of the output limit. This makes the two fit within it. */
 export function fitThinking(
   limit: number,
   providerOptions: ProviderData,
-  { dialect }: ChainModel,
+  model: ChainModel,
 ): { maxOutputTokens: number; providerOptions: ProviderData } {
-  const field = dialect === 'anthropic' ? 'thinking' : 'reasoningConfig';
-  const keys = dialect === 'anthropic' ? ['anthropic'] : dialect === 'bedrock' ? ['amazonBedrock', 'bedrock'] : [];
-  const key = keys.find((name) => providerOptions[name]?.[field]);
-  const thinking = key && providerOptions[key]?.[field];
-  if (!key || !isJsonObject(thinking) || thinking.type !== 'enabled' || thinking.maxReasoningEffort) {
+  const key = optionsKey(model, providerOptions);
+  const field = model.dialect === 'anthropic' ? 'thinking' : 'reasoningConfig';
+  const thinking = (model.dialect === 'anthropic' || model.dialect === 'bedrock') && providerOptions[key]?.[field];
+  if (!isJsonObject(thinking) || thinking.type !== 'enabled' || thinking.maxReasoningEffort) {
     return { maxOutputTokens: limit, providerOptions };
   }
   const budgetTokens = Math.min(Number(thinking.budgetTokens ?? SMALLEST_BUDGET), limit - ROOM_FOR_AN_ANSWER);

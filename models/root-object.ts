@@ -50,13 +50,13 @@ function both(a: Variant, b: Variant): Variant {
   return { properties: { ...a.properties, ...b.properties }, required: [...a.required, ...b.required] };
 }
 
-function follow(reference: string, root: JsonObject): Json | undefined {
-  const keys = reference.split('/').slice(1);
-  if (keys.length === 0) return undefined;
-  return keys.reduce<Json | undefined>(
-    (node, key) => (isJsonObject(node) ? node[key.replaceAll('~1', '/').replaceAll('~0', '~')] : undefined),
-    root,
-  );
+/** What a `$ref` within the schema points to. */
+export function follow(reference: string, root: JsonObject): Json | undefined {
+  return reference
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
+    .reduce<Json | undefined>((node, key) => (isJsonObject(node) ? node[key] : listOf(node)[Number(key)]), root);
 }
 
 function either(schemas: Json[]): Json {

@@ -1,11 +1,11 @@
 import { isJsonObject, type Json, type JsonObject } from '../contracts/json.js';
 import type { Dialect } from './dialect.js';
-import { rootObject } from './root-object.js';
+import { follow, rootObject } from './root-object.js';
 import { wellFormed } from './well-formed.js';
 
 const HOLDS_SCHEMAS_BY_NAME = new Set(['properties', 'patternProperties', '$defs', 'definitions']);
 const HOLDS_SCHEMAS = new Set(['items', 'prefixItems', 'anyOf', 'oneOf', 'allOf', 'additionalProperties', 'not']);
-const ROOT_NAME = 'runtree_arguments';
+const UNNAMED_REFERENCE = /^#(?!\/(\$defs|definitions)\/[^/]+$)(\/|$)/;
 
 const converted = { google: new WeakMap<JsonObject, JsonObject>(), rest: new WeakMap<JsonObject, JsonObject>() };
 
@@ -18,12 +18,27 @@ export function toolSchema(schema: JsonObject, dialect: Dialect): JsonObject {
 }
 
 function convert({ $schema, $id, ...schema }: JsonObject, dialect: Dialect): JsonObject {
-  const portable = rewrite(rootObject(wellFormed(schema)), forAll);
-  if (dialect !== 'google') return portable;
-  const result = rewrite(portable, forGemini);
-  if (!JSON.stringify(result).includes(`#/$defs/${ROOT_NAME}`)) return result;
-  const { $defs, ...root } = result;
-  return { ...root, $defs: { ...(isJsonObject($defs) ? $defs : {}), [ROOT_NAME]: root } };
+  const portable = rewrite(rootObject(withNamedReferences(wellFormed(schema))), forAll);
+  return dialect === 'google' ? rewrite(portable, forGemini) : portable;
+}
+
+/** Makes every reference point into `$defs`. Gemini takes no other, and reshaping the root would break any other. */
+function withNamedReferences(schema: JsonObject): JsonObject {
+  const { $defs, definitions, ...root } = schema;
+  const names = new Map<string, string>();
+  const rename = (node: JsonObject): JsonObject => {
+    if (typeof node.$ref !== 'string' || !UNNAMED_REFERENCE.test(node.$ref)) return node;
+    const name = names.get(node.$ref) ?? `runtree_${names.size + 1}`;
+    names.set(node.$ref, name);
+    return { ...node, $ref: `#/$defs/${name}` };
+  };
+  const result = rewrite(schema, rename);
+  for (const [reference, name] of names) {
+    const target = reference === '#' ? root : follow(reference, schema);
+    const named = isJsonObject(result.$defs) ? result.$defs : {};
+    result.$defs = { ...named, [name]: isJsonObject(target) ? rewrite(target, rename) : {} };
+  }
+  return result;
 }
 
 /** Applies `change` to every schema within, and to nothing that merely looks like one, such as a default. */
@@ -53,7 +68,6 @@ function forAll({ oneOf, ...node }: JsonObject): JsonObject {
 }
 
 function forGemini({ format, ...node }: JsonObject): JsonObject {
-  if (node.$ref === '#') node.$ref = `#/$defs/${ROOT_NAME}`;
   if (format === 'date-time') node.format = format;
   else if (format) node.description = [node.description, `Format: ${format}`].filter(Boolean).join('\n');
   const { enum: values, type, ...rest } = node;

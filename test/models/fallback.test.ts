@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { Redis } from 'ioredis';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { describeWith, redisUrl } from '../support/services.js';
 import { admit, attempt, chat, modelsOf, provider, says, step } from './support.js';
 
@@ -84,6 +85,22 @@ describeWith(['redis'], 'workers', () => {
     expect(attempts.map(({ model }) => model).sort()).toEqual([FIRST, SECOND, SECOND]);
     await attempts.find(({ model }) => model === FIRST).send({ onDelta() {} });
     for (const models of all) await expect.poll(async () => (await attempt(models)).model).toBe(FIRST);
+  });
+
+  it('send Redis one command for a healthy call', async () => {
+    const namespace = randomUUID();
+    const redis = new Redis(redisUrl);
+    const monitor = await redis.monitor();
+    onTestFinished(() => [redis, monitor].forEach((client) => void client.disconnect()));
+    const commands = [];
+    monitor.on('monitor', (_time, args, source) => {
+      if (source !== 'lua' && args.join().includes(namespace)) commands.push(args[0]);
+    });
+    const models = await modelsOf((await provider(says('Hi'))).model(), { redisUrl, namespace });
+    for (let count = 0; count < 3; count++) await attempt(models);
+    await models.close();
+    await redis.echo(namespace);
+    await expect.poll(() => commands).toEqual(['eval', 'eval', 'eval', 'echo']);
   });
 
   it('tell apart two endpoints of one model', async () => {

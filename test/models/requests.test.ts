@@ -69,6 +69,14 @@ describe('settings', () => {
     expect([body.max_tokens, body.thinking]).toEqual([clamp, thinking]);
   });
 
+  it.each(['azure', 'openai'])('add the effort to options that Azure is given under %s', async (key) => {
+    const body = await bodySent('azure:gpt-5', {
+      reasoningEffort: 'low',
+      providerOptions: { [key]: { store: false } },
+    });
+    expect(body).toMatchObject({ store: false, reasoning: { effort: 'low' } });
+  });
+
   it('keep thinking on Bedrock within the lower of the limit and the clamp', async () => {
     const body = await bodySent(BEDROCK, { reasoningEffort: 'high', maxOutputTokens: 3_000 }, { clamp: 5_000 });
     expect(body.inferenceConfig.maxTokens).toBe(3_000);
@@ -173,6 +181,13 @@ describe.each([
     const schema = await sent(node);
     expect(accepts(schema, { name: 'a', children: [{ name: 'b', children: [] }] })).toBe(true);
     expect(accepts(schema, { name: 'a', children: [{ name: 1, children: [] }] })).toBe(false);
+  });
+
+  it('keeps a reference into a member of the root union', async () => {
+    const from = { type: 'object', properties: { from: { type: 'number' } } };
+    const to = { type: 'object', properties: { to: { $ref: '#/anyOf/0/properties/from' } } };
+    const schema = schemaIn(await bodySent(name, {}, { tools: [tool('find', { anyOf: [from, to] })] }));
+    expect([accepts(schema, { to: 1 }), accepts(schema, { to: 'a' })]).toEqual([true, false]);
   });
 
   it('has items for a tuple, and takes dates, mixed values and fields named like keywords', async () => {
