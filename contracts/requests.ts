@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { durationSchema } from './duration.js';
 import { jsonSchema } from './json.js';
 import { contentSchema } from './messages.js';
 import { policyOverrideSchema } from './policy.js';
@@ -31,6 +32,13 @@ export const startRequestSchema = z.strictObject({
   onBusy: z.enum(busyModes).optional(),
   labels: labelsSchema.optional(),
   policy: policyOverrideSchema.optional(),
+});
+
+export const scheduleRequestSchema = startRequestSchema.extend({
+  id: nameSchema.optional(),
+  cron: z.string().max(200).optional(),
+  timezone: z.string().max(100).optional(),
+  every: durationSchema.optional(),
 });
 
 export const pageQuerySchema = z.strictObject({

@@ -1,4 +1,5 @@
 import { errorInfo } from '../../contracts/errors.js';
+import type { EventData } from '../../contracts/events.js';
 import type { Json } from '../../contracts/json.js';
 import type { CallRef } from '../../contracts/steps.js';
 import type { Ledger } from '../ledger.js';
@@ -8,7 +9,7 @@ import { commitResult, type ToolSuccess } from './tool-step.js';
 
 /** What a checked answer means for its call. */
 export type Resolution =
-  | { kind: 'approved'; args?: Json }
+  | { kind: 'approved'; edit?: { args: Json; decisions: EventData<'guard_decision'>[] } }
   | { kind: 'denied'; reason: string | undefined }
   | { kind: 'result'; success: ToolSuccess };
 
@@ -34,7 +35,11 @@ export async function answerAwait(ledger: Ledger, answering: Answering): Promise
     const message = resolution.reason ? `The call was denied: ${resolution.reason}` : 'The call was denied.';
     closeCall(ledger, run, call, { error: errorInfo('denied', message) });
   }
-  if (resolution.kind === 'approved' && resolution.args !== undefined) call.args = ledger.spill(run, resolution.args);
+  if (resolution.kind === 'approved' && resolution.edit) {
+    call.args = ledger.spill(run, resolution.edit.args);
+    for (const decision of resolution.edit.decisions)
+      ledger.append(run, 'guard_decision', { ...decision, callId: call.id });
+  }
   refreshStatus(ledger, run);
   return true;
 }

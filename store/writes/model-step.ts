@@ -12,10 +12,10 @@ import { endRun, failure } from './end-run.js';
 import { settleUnreported } from './spending.js';
 import { refreshStatus, workedMs } from './status.js';
 
-export type ModelClaim =
-  | { kind: 'claimed'; run: RunRecord }
+export type ClaimResult<Agent> =
+  | { kind: 'claimed'; run: RunRecord; agent: Agent }
   /** A tool's result is to become the run's output, so no turn is due. */
-  | { kind: 'finishing'; run: RunRecord; seq: number }
+  | { kind: 'finishing'; run: RunRecord; agent: Agent; seq: number }
   /** This worker's design lacks the agent. */
   | { kind: 'missing'; name: string }
   | { kind: 'overtaken' }
@@ -24,12 +24,12 @@ export type ModelClaim =
   | ModelStepOutcome;
 
 /** Claims a run's next turn if it is due. Otherwise it tells the workflow where the run stands. */
-export async function claimModelStep(
+export async function claimModelStep<Agent>(
   ledger: Ledger,
   ref: StepRef,
   ticket: Ticket,
-  hasAgent: (name: string) => boolean,
-): Promise<ModelClaim> {
+  agentOf: (name: string) => Agent | undefined,
+): Promise<ClaimResult<Agent>> {
   const run = await ledger.run(ref);
   if (!run) return { kind: 'unknown' };
   const { state } = run;
@@ -38,7 +38,8 @@ export async function claimModelStep(
     await ledger.loadCalls(run.rootId, run.id);
     return committedTurn(ledger, run);
   }
-  if (isHeldBy(state.attempts, ticket)) return { kind: 'claimed', run };
+  const agent = agentOf(run.agent);
+  if (agent && isHeldBy(state.attempts, ticket)) return { kind: 'claimed', run, agent };
   if (isOvertaken(state.attempts, ticket)) return { kind: 'overtaken' };
 
   if (state.attempts.held) {
@@ -49,12 +50,13 @@ export async function claimModelStep(
     if (state.attempts.crashes >= MAX_CRASHES) return failRun(ledger, run, crash);
   }
   if (state.paused) return { kind: 'paused' };
-  if (!hasAgent(run.agent)) {
+  if (!agent) {
     if (!isMissingForGood(state.attempts, ledger.now)) return { kind: 'missing', name: run.agent };
     const message = `No worker has had the agent ${run.agent} for five minutes. Deploy a design with it, and fork the run.`;
     return failRun(ledger, run, errorInfo('design_changed', message));
   }
-  if (state.finalResult && !hasUnreadMessages(run)) return { kind: 'finishing', run, seq: state.finalResult.seq };
+  if (state.finalResult && !hasUnreadMessages(run))
+    return { kind: 'finishing', run, agent, seq: state.finalResult.seq };
 
   claim(state.attempts, ticket);
   state.claimedStep = state.step + 1;
@@ -62,7 +64,7 @@ export async function claimModelStep(
   state.started = true;
   state.stoppedBy ??= capReached(run, ledger.now);
   refreshStatus(ledger, run);
-  return { kind: 'claimed', run };
+  return { kind: 'claimed', run, agent };
 }
 
 function capReached(run: RunRecord, now: number): StopReason | null {

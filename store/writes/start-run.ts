@@ -1,5 +1,5 @@
 import type { ErrorInfo } from '../../contracts/errors.js';
-import type { EventData } from '../../contracts/events.js';
+import type { EventData, EventOf } from '../../contracts/events.js';
 import type { OnBusy } from '../../contracts/requests.js';
 import type { Lock } from '../database/database.js';
 import type { Ledger } from '../ledger.js';
@@ -24,7 +24,10 @@ export function startLock({ id, tenant, sessionId }: RootSeed): Lock {
 }
 
 /** Records a root run, or gives the id of the run that the same request has made already. */
-export async function startRun(ledger: Ledger, start: Start): Promise<RunRecord | { replayOf: string }> {
+export async function startRun(
+  ledger: Ledger,
+  start: Start,
+): Promise<{ run: RunRecord; end: EventOf<'run_end'> | undefined } | { replayOf: string }> {
   const { seed, onBusy, idempotency, blocked } = start;
   const replayOf = idempotency && (await bindKey(ledger.sql, idempotency, seed.id));
   if (replayOf) return { replayOf };
@@ -48,5 +51,6 @@ export async function startRun(ledger: Ledger, start: Start): Promise<RunRecord 
   logStart(ledger, run, { ...seed, input: ledger.spill(run, seed.input) });
   for (const decision of start.decisions) ledger.append(run, 'guard_decision', decision);
   if (blocked) await endRun(ledger, run, failure(blocked));
-  return run;
+  const last = ledger.committed.events.at(-1);
+  return { run, end: last?.type === 'run_end' ? last : undefined };
 }

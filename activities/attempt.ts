@@ -1,0 +1,57 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { RunContext } from '../contracts/context.js';
+import type { Logger } from '../contracts/logger.js';
+import type { Ticket } from '../contracts/steps.js';
+import { isUnavailable } from '../store/database/database.js';
+import type { RunRecord } from '../store/records.js';
+
+/** One try at a step, as an engine hands it over. */
+export interface Attempt {
+  ticket: Ticket;
+  /** Aborts when the run has ended, the engine has given up on the attempt, or the worker must stop. */
+  signal: AbortSignal;
+}
+
+/** Asks the engine for another attempt. It holds a code and a delay, and nothing of the run's content. */
+export class RetryLater extends Error {
+  constructor(
+    readonly code: string,
+    readonly delayMs: number,
+  ) {
+    super(code);
+  }
+}
+
+/** Another attempt has claimed the step, or the run has ended. The next attempt finds out which. */
+export function superseded(): RetryLater {
+  return new RetryLater('superseded', 0);
+}
+
+/** Rides out an outage of the store, so that what an attempt has paid for is not thrown away. */
+export async function patiently<T>({ signal }: Attempt, work: () => Promise<T>): Promise<T> {
+  for (let delayMs = 50; ; delayMs = Math.min(delayMs * 2, 1_000)) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isUnavailable(error) || signal.aborted) throw error;
+      await sleep(delayMs);
+    }
+  }
+}
+
+export function contextOf(
+  run: Pick<RunRecord, 'id' | 'agent' | 'sessionId' | 'tenant'> & { spec: { labels: Record<string, string> } },
+  signal: AbortSignal,
+  logger: Logger,
+): RunContext {
+  const { id: runId, agent, sessionId, tenant } = run;
+  return {
+    runId,
+    agent,
+    sessionId,
+    tenant,
+    labels: { ...run.spec.labels },
+    signal,
+    log: logger.child({ runId, agent }),
+  };
+}

@@ -1,0 +1,125 @@
+import { createHash } from 'node:crypto';
+import type { ToolContext } from '../contracts/context.js';
+import { type ErrorInfo, errorInfo, messageOf, ToolError } from '../contracts/errors.js';
+import { describeIssues } from '../contracts/issues.js';
+import { canonicalJson, type Json } from '../contracts/json.js';
+import { shorten } from '../contracts/text.js';
+import type { ToolSpec } from '../dsl/design.js';
+import { readCachedResult } from '../store/reads/tool-cache.js';
+import type { CallRecord, RunRecord } from '../store/records.js';
+import type { ToolSuccess } from '../store/writes/tool-step.js';
+import { type Attempt, contextOf, patiently } from './attempt.js';
+import { watchForBlocking } from './blocking-watch.js';
+import { bounded } from './bounded.js';
+import { envelopeOf } from './live-events.js';
+import { invalidArguments } from './plan-calls.js';
+import type { StepServices } from './step-services.js';
+import { toSuccess, withInjected } from './tool-values.js';
+
+const MAX_PROGRESS_LENGTH = 64 * 1024;
+
+export type Invocation =
+  | { kind: 'result'; success: ToolSuccess }
+  /** The handler was not entered, and the model can mend that. */
+  | { kind: 'refused'; error: ErrorInfo }
+  /** Another attempt would not help. */
+  | { kind: 'error'; error: ErrorInfo }
+  /** The handler threw or timed out. */
+  | { kind: 'fault'; error: ErrorInfo }
+  | { kind: 'interrupted'; entered: boolean };
+
+export interface ClaimedCall {
+  run: RunRecord;
+  call: CallRecord;
+  args: Json;
+  attempt: Attempt;
+}
+
+/** One attempt at a call to one of the user's tools. */
+export async function invokeHandler(services: StepServices, tool: ToolSpec, claimed: ClaimedCall): Promise<Invocation> {
+  const { run, attempt } = claimed;
+  // The design may have changed since the model made the call.
+  const args = await tool.args.decode(withInjected(tool, claimed.args, run));
+  if (!args.ok) return { kind: 'refused', error: invalidArguments(args.issues) };
+
+  const cache = tool.cache === null ? undefined : { key: cacheKey(run, tool, args.json), ttlMs: tool.cache };
+  const hit =
+    cache && (await patiently(attempt, () => services.store.query((sql) => readCachedResult(sql, cache.key))));
+  if (hit) return { kind: 'result', success: { ...hit, cached: true, endsRun: tool.endsRun } };
+
+  if (attempt.signal.aborted) return { kind: 'interrupted', entered: false };
+  const handler = services.functions.handlers.get(tool.id);
+  const stopWatching = watchForBlocking((blockedMs) =>
+    services.logger.warn(
+      { runId: run.id, tool: tool.id, blockedMs },
+      `The event loop was blocked while ${tool.id} ran, which stops every heartbeat of this worker. Move heavy work to a thread or process`,
+    ),
+  );
+  let live = true;
+  const outcome = await bounded(attempt.signal, tool.timeout, (signal) =>
+    handler?.(
+      args.value,
+      toolContext(services, claimed, signal, () => live),
+    ),
+  );
+  live = false;
+  stopWatching();
+
+  switch (outcome.kind) {
+    case 'aborted':
+      return { kind: 'interrupted', entered: true };
+    case 'timed_out':
+      return {
+        kind: 'fault',
+        error: errorInfo('tool_timeout', `${tool.id} did not finish within ${tool.timeout} ms.`),
+      };
+    case 'threw': {
+      const { error } = outcome;
+      if (error instanceof ToolError) {
+        return {
+          kind: 'error',
+          error: { ...errorInfo('tool_error', error.message), code: shorten(String(error.code), 100) },
+        };
+      }
+      services.logger.warn({ runId: run.id, tool: tool.id, err: error }, 'A handler threw');
+      return { kind: 'fault', error: errorInfo('tool_failed', messageOf(error)) };
+    }
+    case 'returned': {
+      const result = await tool.returns.encode(outcome.value);
+      if (result.ok) return { kind: 'result', success: { ...toSuccess(tool, result.json), cache } };
+      const message = `${tool.id} ran, but its result is not valid. ${describeIssues(result.issues)}`;
+      return { kind: 'error', error: errorInfo('invalid_result', message, result.issues) };
+    }
+  }
+}
+
+function toolContext(
+  services: StepServices,
+  { run, call }: ClaimedCall,
+  signal: AbortSignal,
+  isLive: () => boolean,
+): ToolContext {
+  const context = contextOf(run, signal, services.logger);
+  const log = context.log.child({ tool: call.tool, callId: call.id });
+  const progress = (data: unknown): void => {
+    if (!isLive()) return;
+    try {
+      const json = JSON.stringify(data) ?? 'null';
+      if (json.length > MAX_PROGRESS_LENGTH) throw new Error('it is longer than 64 KiB');
+      services.publishLive({
+        type: 'tool_progress',
+        ...envelopeOf(run),
+        data: { callId: call.id, progress: JSON.parse(json) },
+      });
+    } catch (error) {
+      log.warn(`Progress was not sent: ${messageOf(error)}`);
+    }
+  };
+  return { ...context, log, idempotencyKey: call.id, attempt: call.attempts.count, progress };
+}
+
+/** A result is reused only within a tenant, and only while the tool promises the same of it. */
+function cacheKey({ tenant }: RunRecord, tool: ToolSpec, args: Json): string {
+  const identity = [tenant, tool.id, tool.returns.schema, tool.uiOnly, tool.cache, args];
+  return createHash('sha256').update(canonicalJson(identity)).digest('hex');
+}

@@ -1,0 +1,135 @@
+import type { EventOf } from '../contracts/events.js';
+import type { ModelStepOutcome, StepRef } from '../contracts/steps.js';
+import type { AgentSpec } from '../dsl/design.js';
+import type { Message } from '../models/model-port.js';
+import { readValue } from '../store/reads/blobs.js';
+import { readEvent } from '../store/reads/log.js';
+import type { RunRecord } from '../store/records.js';
+import { commitCompaction, commitFinalResult, commitTurn } from '../store/writes/commit-turn.js';
+import { claimModelStep } from '../store/writes/model-step.js';
+import { outputInstructions } from './agent-io.js';
+import { type Attempt, contextOf, patiently, RetryLater, superseded } from './attempt.js';
+import { callModel, fail, interrupt, postpone } from './call-model.js';
+import { instructionsFor } from './instructions.js';
+import { judgeFinalResult, judgeReply } from './judge-reply.js';
+import { deltaPublisher } from './live-events.js';
+import { missingFromDesign, unknownRun } from './missing.js';
+import { holdClaim, type ModelClaim } from './model-claim.js';
+import { offersFor } from './offers.js';
+import type { StepServices } from './step-services.js';
+import { type Compaction, planCompaction } from './transcript/compaction.js';
+import { readWindow } from './transcript/read-window.js';
+import { messageTokens, textTokens } from './transcript/tokens.js';
+
+type Progress = ModelStepOutcome | { kind: 'again' };
+
+/** Takes a run's next turn: claim it, call the model, and commit the reply with all that follows from it. */
+export async function modelStep(services: StepServices, ref: StepRef, attempt: Attempt): Promise<ModelStepOutcome> {
+  for (;;) {
+    const progress = await claimAndWork(services, ref, attempt);
+    if (progress.kind === 'ended') services.transcripts.forget(ref.runId);
+    if (progress.kind !== 'again') return progress;
+  }
+}
+
+async function claimAndWork(services: StepServices, ref: StepRef, attempt: Attempt): Promise<Progress> {
+  const { store, design, logger } = services;
+  const claimed = await patiently(attempt, () =>
+    store.write(ref, (ledger) => claimModelStep(ledger, ref, attempt.ticket, (name) => design.agents.get(name))),
+  );
+  switch (claimed.kind) {
+    case 'claimed':
+      return takeTurn(holdClaim(services, ref, attempt, claimed.run, claimed.agent));
+    case 'finishing':
+      return finish(services, attempt, claimed);
+    case 'missing':
+      throw missingFromDesign(logger, ref, claimed.name);
+    case 'unknown':
+      return unknownRun(logger, ref, attempt);
+    case 'overtaken':
+      throw superseded();
+    default:
+      return claimed;
+  }
+}
+
+async function takeTurn(claim: ModelClaim): Promise<Progress> {
+  const { services, run, agent, context } = claim;
+  const { stoppedBy, tokenBias } = run.state;
+  const own = await instructionsFor(claim);
+  if (typeof own !== 'string') return context.signal.aborted ? postpone(claim, 'interrupted', 0) : fail(claim, own);
+
+  const instructions = own + outputInstructions(agent);
+  const window = await claim.read((sql) => readWindow(services, sql, run));
+  const offers = offersFor(
+    run,
+    agent,
+    window.exchanges.some(({ hasExcerpts }) => hasExcerpts),
+  );
+  const tools = offers.map(({ name, description, schema }) => ({ name, description, schema }));
+  const notice: Message[] = stoppedBy
+    ? [
+        {
+          role: 'user',
+          content: `This run has reached its limit (${stoppedBy}), and has no tools any more. Give your final answer now, from what you have.`,
+        },
+      ]
+    : [];
+  const estimate = window.tokens + textTokens(instructions + JSON.stringify(tools) + JSON.stringify(notice));
+  const inputTokens = estimate + tokenBias;
+
+  const compaction = planCompaction(run, window, inputTokens, services.models.contextWindow(agent.model));
+  if (compaction) return compact(claim, compaction);
+
+  // Text that has been streamed cannot be taken back, so an agent with output guards streams none.
+  const onDelta = agent.guards.output.length > 0 ? (): void => {} : deltaPublisher(claim);
+  const request = { instructions, messages: [...window.messages, ...notice], tools };
+  const called = await callModel(claim, { request, inputTokens, onDelta });
+  if (called.kind !== 'reply') return called;
+
+  const { spent } = called;
+  const turn = await judgeReply({ ...services, run, agent, offers, context }, called.parts);
+  // A guard that was cut short has not decided anything.
+  if (context.signal.aborted && turn.decisions.some(({ action }) => action === 'block')) return interrupt(claim, spent);
+  return claim.write((ledger, held) => {
+    held.state.tokenBias = Math.max(0, spent.usage.inputTokens - estimate);
+    return commitTurn(ledger, held, turn, spent);
+  });
+}
+
+/** Shrinks the window. The summary is committed by itself, so it is paid for once, whatever becomes of the turn. */
+async function compact(claim: ModelClaim, { window, request }: Compaction): Promise<Progress> {
+  const inputTokens = request
+    ? textTokens(request.instructions) + request.messages.reduce((sum, each) => sum + messageTokens(each), 0)
+    : 0;
+  const called = request && (await callModel(claim, { request, inputTokens, onDelta: () => {} }));
+  if (called && called.kind !== 'reply') return called;
+  const summary = called && {
+    text: called.parts.map((part) => (part.type === 'text' ? part.text : '')).join(''),
+    spent: called.spent,
+  };
+  await claim.write((ledger, held) => commitCompaction(ledger, held, window, summary));
+  return { kind: 'again' };
+}
+
+/** Ends the run with the result of a tool that ends runs. */
+async function finish(
+  services: StepServices,
+  attempt: Attempt,
+  { run, agent, seq }: { run: RunRecord; agent: AgentSpec; seq: number },
+): Promise<ModelStepOutcome> {
+  const { store, logger } = services;
+  const result = await store.query(async (sql) => {
+    const end = await readEvent<EventOf<'tool_end'>>(sql, run.rootId, seq);
+    return readValue(sql, end.data.result ?? null);
+  });
+  const conclusion = await judgeFinalResult(
+    { ...services, run, agent, context: contextOf(run, attempt.signal, logger) },
+    result,
+  );
+  if (attempt.signal.aborted) throw new RetryLater('interrupted', 0);
+  return store.write(run, async (ledger) => {
+    const current = await ledger.run({ runId: run.id, rootId: run.rootId });
+    return current ? commitFinalResult(ledger, current, seq, conclusion) : { kind: 'ended' };
+  });
+}

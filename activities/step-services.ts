@@ -1,0 +1,31 @@
+import type { Bus } from '../bus/bus.js';
+import type { GuardFunction, RunContext, ToolContext } from '../contracts/context.js';
+import type { LiveEvent } from '../contracts/events.js';
+import type { Logger } from '../contracts/logger.js';
+import type { Design } from '../dsl/design.js';
+import type { Models } from '../models/model-port.js';
+import type { Store } from '../store/store.js';
+import type { TranscriptCache } from './transcript/transcript-cache.js';
+
+/** The user's functions, checked against the design. Tools' are by dotted id. */
+export interface Functions {
+  handlers: ReadonlyMap<string, (args: unknown, context: ToolContext) => unknown>;
+  approvals: ReadonlyMap<string, (args: unknown, context: RunContext) => unknown>;
+  instructions: ReadonlyMap<string, (input: unknown, context: RunContext) => unknown>;
+  guards: ReadonlyMap<string, GuardFunction>;
+}
+
+/** What this process has been deployed with. */
+export interface Deployment {
+  design: Design;
+  functions: Functions;
+  models: Models;
+}
+
+export interface StepServices extends Deployment {
+  store: Store;
+  bus: Bus;
+  logger: Logger;
+  transcripts: TranscriptCache;
+  publishLive(event: LiveEvent): void;
+}

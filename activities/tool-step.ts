@@ -1,0 +1,106 @@
+import { errorInfo } from '../contracts/errors.js';
+import type { CallRef, ToolStepOutcome } from '../contracts/steps.js';
+import type { ToolSpec } from '../dsl/design.js';
+import type { Ledger } from '../store/ledger.js';
+import { readValue } from '../store/reads/blobs.js';
+import type { CallRecord, RunRecord } from '../store/records.js';
+import { unclaim } from '../store/writes/attempts.js';
+import { outcomeUnknown } from '../store/writes/calls.js';
+import { claimToolStep, commitError, commitResult, heldCall, logToolFailure } from '../store/writes/tool-step.js';
+import { type Attempt, patiently, RetryLater, superseded } from './attempt.js';
+import { readResult } from './built-in-tools.js';
+import { type ClaimedCall, type Invocation, invokeHandler } from './invoke-handler.js';
+import { missingFromDesign } from './missing.js';
+import type { StepServices } from './step-services.js';
+import { findResult, readPage } from './transcript/excerpts.js';
+import { resultBytesFor } from './transcript/read-window.js';
+
+const MAX_BACKOFF_MS = 60_000;
+
+type Rules = Pick<ToolSpec, 'atMostOnce' | 'onError' | 'retry'>;
+
+const BUILT_IN_RULES: Rules = { atMostOnce: false, onError: 'report', retry: { attempts: 1, backoff: 0 } };
+
+/** Makes one attempt at a call: claim it, run the handler, and commit what came of it. */
+export async function toolStep(services: StepServices, ref: CallRef, attempt: Attempt): Promise<ToolStepOutcome> {
+  const { store, design, functions, logger } = services;
+  const write = <T>(work: (ledger: Ledger) => Promise<T>): Promise<T> =>
+    patiently(attempt, () => store.write(ref, work));
+  const toolOf = (id: string): ToolSpec | undefined => (functions.handlers.has(id) ? design.tools.get(id) : undefined);
+
+  const claim = await write((ledger) =>
+    claimToolStep(ledger, ref, attempt.ticket, (id) => (id === readResult.id ? BUILT_IN_RULES : toolOf(id))),
+  );
+  if (claim.kind === 'missing') throw missingFromDesign(logger, ref, claim.name);
+  if (claim.kind === 'overtaken') throw superseded();
+  if (claim.kind !== 'claimed') return claim;
+
+  const { run, call } = claim;
+  const tool = toolOf(call.tool);
+  const args = await patiently(attempt, () => store.query((sql) => readValue(sql, call.args)));
+  const claimed = { run, call, args, attempt };
+  const invocation = await (tool ? invokeHandler(services, tool, claimed) : readOn(services, claimed));
+
+  const outcome = await write(async (ledger) => {
+    const held = await heldCall(ledger, ref, attempt.ticket);
+    return held ? record(ledger, held.run, held.call, tool ?? BUILT_IN_RULES, invocation) : superseded();
+  });
+  if (outcome instanceof RetryLater) throw outcome;
+  return outcome;
+}
+
+async function record(
+  ledger: Ledger,
+  run: RunRecord,
+  call: CallRecord,
+  { atMostOnce, onError, retry }: Rules,
+  invocation: Invocation,
+): Promise<ToolStepOutcome | RetryLater> {
+  switch (invocation.kind) {
+    case 'result':
+      await commitResult(ledger, run, call, invocation.success);
+      return { kind: 'done' };
+    case 'refused':
+      return commitError(ledger, run, call, invocation.error);
+    case 'error':
+      return commitError(ledger, run, call, invocation.error, onError);
+    case 'interrupted': {
+      const error = errorInfo('interrupted', 'The worker stopped the attempt.');
+      if (!invocation.entered) unclaim(call.attempts);
+      else if (atMostOnce) return commitError(ledger, run, call, outcomeUnknown(call, error.message), onError);
+      else logToolFailure(ledger, run, call, error, 0);
+      return new RetryLater(error.code, 0);
+    }
+    case 'fault': {
+      const { error } = invocation;
+      call.failures += 1;
+      if (atMostOnce || call.failures >= retry.attempts) {
+        logToolFailure(ledger, run, call, error);
+        return commitError(ledger, run, call, atMostOnce ? outcomeUnknown(call, error.message) : error, onError);
+      }
+      const delayMs = Math.min(retry.backoff * 2 ** (call.failures - 1), Math.max(retry.backoff, MAX_BACKOFF_MS));
+      logToolFailure(ledger, run, call, error, delayMs);
+      return new RetryLater(error.code, delayMs);
+    }
+  }
+}
+
+/** Serves `read_result`. */
+function readOn(services: StepServices, { run, args, attempt }: ClaimedCall): Promise<Invocation> {
+  const { id, offset } = readResult.args.parse(args);
+  return patiently(attempt, () =>
+    services.store.query(async (sql): Promise<Invocation> => {
+      const found = await findResult(sql, run.state.thread ?? run.id, id);
+      if (!found) {
+        return {
+          kind: 'refused',
+          error: errorInfo('invalid_arguments', "There is no such result. Use a marker's id as it is written."),
+        };
+      }
+      return {
+        kind: 'result',
+        success: { result: await readPage(sql, found.turn, found.event, offset, resultBytesFor(services, run)) },
+      };
+    }),
+  );
+}

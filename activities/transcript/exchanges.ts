@@ -1,0 +1,106 @@
+import type { EventOf, EventType } from '../../contracts/events.js';
+import { isJsonObject, type Json } from '../../contracts/json.js';
+import type { Content, ReplyPart } from '../../contracts/messages.js';
+import type { Message, ToolResult } from '../../models/model-port.js';
+import type { Sql } from '../../store/database/tables.js';
+import { readValue } from '../../store/reads/blobs.js';
+import { readThread, type ThreadEntry } from '../../store/reads/threads.js';
+import { readResult } from '../built-in-tools.js';
+import { readPage, sizeOf } from './excerpts.js';
+import { messageTokens } from './tokens.js';
+
+/** One turn of a transcript as the model sees it. A window is only ever cut between exchanges. */
+export interface Exchange {
+  turn: number;
+  /** Stands for all earlier turns. */
+  summary: string | undefined;
+  messages: Message[];
+  tokens: number;
+  /** What it takes in memory, roughly. */
+  bytes: number;
+  hasExcerpts: boolean;
+}
+
+const SEEN_BY_MODEL: EventType[] = [
+  'run_start',
+  'user_message',
+  'assistant_turn',
+  'await_end',
+  'tool_end',
+  'compaction',
+];
+
+export async function readExchanges(
+  sql: Sql,
+  thread: string,
+  range: { fromTurn: number; toTurn: number },
+  resultBytes: number,
+): Promise<Exchange[]> {
+  const turns = new Map<number, ThreadEntry['event'][]>();
+  for (const { turn, event } of await readThread(sql, thread, { ...range, types: SEEN_BY_MODEL })) {
+    if (!turns.get(turn)?.push(event)) turns.set(turn, [event]);
+  }
+  const exchanges: Exchange[] = [];
+  for (const [turn, events] of turns) exchanges.push(await toExchange(sql, turn, events, resultBytes));
+  return exchanges;
+}
+
+export async function inputMessage(sql: Sql, { data }: EventOf<'run_start'>): Promise<Message> {
+  const input = await readValue(sql, data.input);
+  return { role: 'user', content: data.typed ? JSON.stringify(input) : (input as Content) };
+}
+
+async function toExchange(
+  sql: Sql,
+  turn: number,
+  events: ThreadEntry['event'][],
+  resultBytes: number,
+): Promise<Exchange> {
+  const exchange: Exchange = { turn, summary: undefined, messages: [], tokens: 0, bytes: 0, hasExcerpts: false };
+  const { messages } = exchange;
+  const results = new Map<string, ToolResult>();
+  const answers = new Map<string, Json>();
+  let reply: EventOf<'assistant_turn'>['data'] | undefined;
+
+  for (const event of events) {
+    if (event.type === 'run_start') messages.push(await inputMessage(sql, event));
+    if (event.type === 'user_message')
+      messages.push({ role: 'user', content: await readValue<Content>(sql, event.data.content) });
+    if (event.type === 'compaction' && event.data.summary !== null)
+      exchange.summary = await readValue<string>(sql, event.data.summary);
+    if (event.type === 'assistant_turn') reply = event.data;
+    if (event.type === 'await_end' && event.data.kind === 'approval') {
+      answers.set(event.data.callId, await readValue(sql, event.data.answer ?? null));
+    }
+    if (event.type === 'tool_end') {
+      const { callId, tool, error, result = null } = event.data;
+      // A page is already cut to size. Escaping may have doubled it.
+      const limit = tool === readResult.id ? 2 * resultBytes + 500 : resultBytes;
+      const tooLong = !error && sizeOf(result) > limit;
+      exchange.hasExcerpts ||= tooLong;
+      const whole = async (): Promise<Json> =>
+        error ? { error: { code: error.code, message: error.message } } : readValue(sql, result);
+      const value = await (tooLong ? readPage(sql, turn, event, 0, resultBytes) : whole());
+      results.set(callId, { callId, value, failed: error !== undefined });
+    }
+  }
+
+  if (reply) {
+    const parts = (await readValue<ReplyPart[]>(sql, reply.parts)).map((part) => withEditedArgs(part, answers));
+    messages.push({ role: 'assistant', model: reply.model, parts });
+    const inOrder = reply.toolCalls.flatMap(({ callId }) => results.get(callId) ?? []);
+    if (inOrder.length > 0) messages.push({ role: 'tool', results: inOrder });
+    if (reply.rejected)
+      messages.push({ role: 'user', content: `${reply.rejected.message}\nGive your final answer again, corrected.` });
+  }
+  exchange.tokens = messages.reduce((sum, message) => sum + messageTokens(message), 0);
+  exchange.bytes = JSON.stringify(messages).length;
+  return exchange;
+}
+
+/** The model must remember the call that was made, or it would report the one that it asked for. */
+function withEditedArgs(part: ReplyPart, answers: Map<string, Json>): ReplyPart {
+  if (part.type !== 'tool-call') return part;
+  const answer = answers.get(part.callId);
+  return isJsonObject(answer) && answer.approved && isJsonObject(answer.args) ? { ...part, args: answer.args } : part;
+}

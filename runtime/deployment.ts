@@ -1,0 +1,89 @@
+import type { Deployment, Functions } from '../activities/step-services.js';
+import { designOf, loadDesign } from '../codegen/load-project.js';
+import type { Issue } from '../contracts/issues.js';
+import type { Logger } from '../contracts/logger.js';
+import type { AgentSpec, Design } from '../dsl/design.js';
+import { createModels } from '../models/create-models.js';
+import type { Models } from '../models/model-port.js';
+import type { Config } from './config.js';
+import { invalidConfig } from './load-config.js';
+import type { Env, Settings } from './settings.js';
+
+/** Joins the design to the config's functions and models, or throws with all that does not fit. */
+export async function deploy(
+  config: Config,
+  settings: Settings,
+  options: { root: string; env: Env; logger: Logger },
+): Promise<Deployment> {
+  const design = config.design ? designOf(config.design, options.root) : await loadDesign(options.root);
+  const { namespace, taskQueue } = settings.temporal;
+  const models = await createModels(config, {
+    ...options,
+    redisUrl: settings.redisUrl,
+    namespace: `runtree:${namespace}:${taskQueue}`,
+  });
+  const issues: Issue[] = [];
+  const functions = bindFunctions(config, design, issues);
+  for (const agent of design.agents.values()) {
+    if (!models.has(agent.model))
+      issues.push({ path: `models.${agent.model}`, message: `Missing, and the agent ${agent.id} uses it` });
+    const unpriced = agent.policy.budget.usd === null ? undefined : unpricedProblem(agent, models);
+    if (unpriced) issues.push({ path: 'models', message: unpriced });
+  }
+  if (issues.length === 0) return { design, functions, models };
+  await models.close();
+  throw invalidConfig(issues);
+}
+
+/** Why a dollar budget on this agent could not be kept, if a model in its subtree has no price. */
+export function unpricedProblem(root: AgentSpec, models: Models): string | undefined {
+  const reached = new Set([root]);
+  for (const agent of reached) for (const { target } of agent.offers) if (target.kind === 'agent') reached.add(target);
+  const unpriced = new Set([...reached].flatMap(({ model }) => (models.has(model) ? models.unpriced(model) : [])));
+  if (unpriced.size === 0) return undefined;
+  return `The dollar budget of ${root.id} needs the price of ${[...unpriced].join(', ')}. Set \`price\` on the model, or use a token budget`;
+}
+
+function bindFunctions(config: Config, design: Design, issues: Issue[]): Functions {
+  /** Methods keep their object, so a toolset may be an instance of a class. */
+  const bind = <Bound>(wanted: [id: string, path: string[]][]): Map<string, Bound> => {
+    const bound = new Map<string, Bound>();
+    for (const [id, path] of new Map(wanted)) {
+      const owner = path.slice(0, -1).reduce<unknown>(member, config);
+      const found = member(owner, path.at(-1) ?? '');
+      if (typeof found === 'function') bound.set(id, found.bind(owner));
+      else
+        issues.push({
+          path: path.join('.'),
+          message:
+            found === undefined
+              ? 'Missing: the design needs this function'
+              : `Expected a function, not ${typeof found}`,
+        });
+    }
+    return bound;
+  };
+  const tools = [...design.tools.values()];
+  const agents = [...design.agents.values()];
+  return {
+    handlers: bind(
+      tools.filter((tool) => !tool.external).map(({ id, toolset, name }) => [id, ['tools', toolset, name]]),
+    ),
+    approvals: bind(
+      tools
+        .filter((tool) => tool.approval === 'conditional')
+        .map(({ id, toolset, name }) => [id, ['approvals', toolset, name]]),
+    ),
+    instructions: bind(
+      agents.filter((agent) => agent.instructions === null).map(({ id }) => [id, ['instructions', id]]),
+    ),
+    guards: bind(agents.flatMap((agent) => Object.values(agent.guards).flat()).map((name) => [name, ['guards', name]])),
+  };
+}
+
+/** A tool named `toString` must not find the one that every object has. */
+function member(owner: unknown, key: string): unknown {
+  if (typeof owner !== 'object' || owner === null) return undefined;
+  const value = Reflect.get(owner, key);
+  return value === Reflect.get(Object.prototype, key) ? undefined : value;
+}

@@ -1,0 +1,29 @@
+import type { StepHandlers } from '../../activities/run-steps.js';
+import type { Schedule } from '../../contracts/api.js';
+import type { StepRef } from '../../contracts/steps.js';
+
+export type Timing = Pick<Schedule, 'cron' | 'timezone' | 'every' | 'paused' | 'createdAt'>;
+
+export interface WorkerOptions {
+  concurrency: number;
+  drainMs: number;
+}
+
+/** Decides what happens next. Every method can be repeated safely, and throws only when the engine is out of reach. */
+export interface Engine {
+  /** Starts the run's workflow, unless it has one. */
+  start(ref: StepRef): Promise<void>;
+  /** Does nothing if the run has no open workflow: one that starts later reads the store anyway. */
+  wake(runId: string, callId: string | null): Promise<void>;
+  cancel(runId: string): Promise<void>;
+  /** `closed` means that the workflow has ended and cannot be started again. */
+  inspect(runId: string): Promise<'open' | 'closed' | 'missing'>;
+  /** Makes, pauses, resumes or, with null, removes a schedule. Its times never change. */
+  setSchedule(key: string, timing: Timing | null): Promise<void>;
+  isUp(): Promise<boolean>;
+  /** Executes steps in this process until `close`. */
+  work(steps: StepHandlers, options: WorkerOptions): Promise<void>;
+  /** Lets steps in flight finish, up to the drain time, and takes no more. */
+  drain(): Promise<void>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,51 @@
+import { Context } from '@temporalio/activity';
+import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
+import { type Attempt, RetryLater } from '../../activities/attempt.js';
+import type { StepHandlers } from '../../activities/run-steps.js';
+import { RuntreeError } from '../../contracts/errors.js';
+import { mintId } from '../../contracts/ids.js';
+import type { Logger } from '../../contracts/logger.js';
+import type { Steps } from '../../contracts/steps.js';
+
+/** Temporal's cancel reaches an activity only in the answer to a heartbeat. */
+export const HEARTBEAT_MS = 1_000;
+
+export function toActivities(steps: StepHandlers, logger: Logger): Steps {
+  const activity =
+    <Ref extends object, Outcome>(step: (ref: Ref, attempt: Attempt) => Promise<Outcome>) =>
+    async (ref: Ref): Promise<Outcome> => {
+      const context = Context.current();
+      const { workflowExecution, activityId, attempt } = context.info;
+      const ticket = { token: mintId('claim'), task: `${workflowExecution?.runId}/${activityId}`, number: attempt };
+      const heartbeat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+      try {
+        return await step(ref, { ticket, signal: context.cancellationSignal });
+      } catch (err) {
+        if (!(err instanceof RetryLater)) logger.error({ ...ref, err }, 'A step failed, and will be retried');
+        throw toFailure(err);
+      } finally {
+        clearInterval(heartbeat);
+      }
+    };
+  return {
+    modelStep: activity(steps.modelStep),
+    toolStep: activity(steps.toolStep),
+    endRun: activity(steps.endRun),
+    fireSchedule: activity(steps.fireSchedule),
+  };
+}
+
+/** Temporal gets a code, and never a message or cause, which could hold a run's content. */
+function toFailure(error: unknown): ApplicationFailure {
+  const code = error instanceof RetryLater || error instanceof RuntreeError ? error.code : 'internal';
+  const failure = ApplicationFailure.create({
+    type: code,
+    message: code,
+    // Zero would mean the policy's own interval.
+    ...(error instanceof RetryLater && { nextRetryDelay: Math.max(1, Math.round(error.delayMs)) }),
+    // We have logged what is worth logging.
+    category: ApplicationFailureCategory.BENIGN,
+  });
+  failure.stack = '';
+  return failure;
+}

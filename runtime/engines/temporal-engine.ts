@@ -1,0 +1,104 @@
+import {
+  Client,
+  Connection,
+  WorkflowExecutionAlreadyStartedError,
+  WorkflowIdReusePolicy,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
+import type { StepHandlers } from '../../activities/run-steps.js';
+import { messageOf, RuntreeError } from '../../contracts/errors.js';
+import type { Logger } from '../../contracts/logger.js';
+import type { StepRef } from '../../contracts/steps.js';
+import { RUN_WORKFLOW, WAKE_SIGNAL } from '../../workflows/names.js';
+import type { TemporalSettings } from '../settings.js';
+import type { Engine, Timing, WorkerOptions } from './engine.js';
+import { applySchedule } from './temporal-schedules.js';
+import type { RunningWorker } from './temporal-worker.js';
+
+const CALL_TIMEOUT_MS = 5_000;
+const HEALTH_TIMEOUT_MS = 2_000;
+
+/** It connects when first used, so a server starts, and queues runs, while Temporal is down. */
+export class TemporalEngine implements Engine {
+  readonly #connection: Connection;
+  readonly #client: Client;
+  #worker: RunningWorker | undefined;
+
+  constructor(
+    private readonly settings: TemporalSettings,
+    private readonly logger: Logger,
+  ) {
+    const { address, namespace, apiKey, tls } = settings;
+    // Without this, gRPC waits up to two minutes before it tries a server that has come back.
+    const channelArgs = { 'grpc.max_reconnect_backoff_ms': 2_000 };
+    this.#connection = Connection.lazy({ address, apiKey, tls, channelArgs });
+    this.#client = new Client({ connection: this.#connection, namespace });
+  }
+
+  async start(ref: StepRef): Promise<void> {
+    await this.#call(WorkflowExecutionAlreadyStartedError, () =>
+      this.#client.workflow.start(RUN_WORKFLOW, {
+        workflowId: ref.runId,
+        taskQueue: this.settings.taskQueue,
+        args: [ref],
+        workflowIdReusePolicy: WorkflowIdReusePolicy.REJECT_DUPLICATE,
+      }),
+    );
+  }
+
+  async wake(runId: string, callId: string | null): Promise<void> {
+    await this.#call(WorkflowNotFoundError, () => this.#client.workflow.getHandle(runId).signal(WAKE_SIGNAL, callId));
+  }
+
+  async cancel(runId: string): Promise<void> {
+    await this.#call(WorkflowNotFoundError, () => this.#client.workflow.getHandle(runId).cancel());
+  }
+
+  async inspect(runId: string): Promise<'open' | 'closed' | 'missing'> {
+    const found = await this.#call(WorkflowNotFoundError, () => this.#client.workflow.getHandle(runId).describe());
+    if (!found) return 'missing';
+    return found.closeTime && found.status.name !== 'CONTINUED_AS_NEW' ? 'closed' : 'open';
+  }
+
+  async setSchedule(key: string, timing: Timing | null): Promise<void> {
+    await this.#call(null, () => applySchedule(this.#client, this.settings.taskQueue, key, timing));
+  }
+
+  isUp(): Promise<boolean> {
+    const { namespace } = this.settings;
+    return this.#connection
+      .withDeadline(Date.now() + HEALTH_TIMEOUT_MS, () =>
+        this.#connection.workflowService.describeNamespace({ namespace }),
+      )
+      .then(
+        () => true,
+        () => false,
+      );
+  }
+
+  async work(steps: StepHandlers, options: WorkerOptions): Promise<void> {
+    // The worker's native module is large, and a server never needs it.
+    const { startWorker } = await import('./temporal-worker.js');
+    this.#worker = await startWorker(this.settings, steps, options, this.logger);
+  }
+
+  async drain(): Promise<void> {
+    await this.#worker?.stop();
+  }
+
+  async close(): Promise<void> {
+    await this.drain();
+    await this.#connection.close();
+  }
+
+  /** Gives undefined for the one error that only means that there is nothing to do. */
+  async #call<T>(harmless: (new (...args: never[]) => Error) | null, work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await this.#connection.withDeadline(Date.now() + CALL_TIMEOUT_MS, work);
+    } catch (cause) {
+      if (harmless && cause instanceof harmless) return undefined;
+      const reason = messageOf(cause instanceof Error && cause.cause ? cause.cause : cause);
+      throw new RuntreeError('unavailable', `Temporal at ${this.settings.address} failed: ${reason}`, { cause });
+    }
+  }
+}

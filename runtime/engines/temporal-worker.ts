@@ -1,0 +1,76 @@
+import { createRequire } from 'node:module';
+import { IllegalStateError } from '@temporalio/common';
+import { DefaultLogger, makeTelemetryFilterString, NativeConnection, Runtime, Worker } from '@temporalio/worker';
+import type { StepHandlers } from '../../activities/run-steps.js';
+import { messageOf, RuntreeError } from '../../contracts/errors.js';
+import type { Logger } from '../../contracts/logger.js';
+import type { TemporalSettings } from '../settings.js';
+import type { WorkerOptions } from './engine.js';
+import { HEARTBEAT_MS, toActivities } from './temporal-activities.js';
+
+export interface RunningWorker {
+  stop(): Promise<void>;
+}
+
+export function workflowBundlePath(): string {
+  return createRequire(import.meta.url).resolve('#workflow-bundle');
+}
+
+export async function startWorker(
+  { address, namespace, apiKey, tls, taskQueue }: TemporalSettings,
+  steps: StepHandlers,
+  { concurrency, drainMs }: WorkerOptions,
+  logger: Logger,
+): Promise<RunningWorker> {
+  installRuntime(logger);
+  const unreachable = (cause: unknown): never => {
+    const remedy = 'Start it, set TEMPORAL_ADDRESS, or use `runtree dev`, which starts one.';
+    const message = `Cannot use Temporal at ${address}, namespace ${namespace}: ${messageOf(cause)}. ${remedy}`;
+    throw new RuntreeError('unavailable', message, { cause });
+  };
+  const connection = await NativeConnection.connect({ address, apiKey, tls }).catch(unreachable);
+  const worker = await Worker.create({
+    connection,
+    namespace,
+    taskQueue,
+    workflowBundle: { codePath: workflowBundlePath() },
+    activities: toActivities(steps, logger),
+    maxConcurrentActivityTaskExecutions: concurrency,
+    maxCachedWorkflows: 1_000,
+    maxHeartbeatThrottleInterval: HEARTBEAT_MS / 2,
+    // How long a dead worker's runs wait before another worker gets them.
+    stickyQueueScheduleToStartTimeout: '2 seconds',
+    shutdownGraceTime: drainMs,
+  }).catch(async (cause: unknown) => {
+    await connection.close();
+    return unreachable(cause);
+  });
+
+  const stopped = worker
+    .run()
+    .catch((err: unknown) => logger.error({ err }, 'The Temporal worker has failed, and takes no more work'))
+    .finally(() => connection.close());
+  return {
+    stop: async () => {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      await stopped;
+    },
+  };
+}
+
+/** Temporal's runtime is one for the process. If the host program has installed its own, that one stays. */
+function installRuntime(logger: Logger): void {
+  try {
+    Runtime.install({
+      shutdownSignals: [],
+      logger: new DefaultLogger('WARN', ({ level, message, meta }) =>
+        logger[level === 'ERROR' ? 'error' : 'debug']({ ...meta }, message),
+      ),
+      telemetryOptions: {
+        logging: { filter: makeTelemetryFilterString({ core: 'WARN', other: 'ERROR' }), forward: {} },
+      },
+    });
+  } catch (error) {
+    if (!(error instanceof IllegalStateError)) throw error;
+  }
+}

@@ -1,0 +1,30 @@
+export type {
+  AgentInfo,
+  Answer,
+  Api,
+  Await,
+  EventPage,
+  FollowOptions,
+  Schedule,
+  ScheduleRequest,
+  Session,
+  StartRequest,
+  UsageQuery,
+  UsageRow,
+} from '../contracts/api.js';
+export { type BlobRef, isBlobRef } from '../contracts/blobs.js';
+export type { GuardDecision, GuardFunction, GuardSubject, RunContext, ToolContext } from '../contracts/context.js';
+export { type ErrorCode, type ErrorInfo, RuntreeError, ToolError } from '../contracts/errors.js';
+export type { EventOf, LoggedEvent, RunEvent } from '../contracts/events.js';
+export { applyEvent, foldEvents, type LiveCall, type LiveRun, type LiveTree } from '../contracts/fold.js';
+export type { Json } from '../contracts/json.js';
+export type { Logger } from '../contracts/logger.js';
+export type { Content, ContentPart } from '../contracts/messages.js';
+export type { Policy, PolicyOverride } from '../contracts/policy.js';
+export type { Profile } from '../contracts/requests.js';
+export type { Run, RunStatus, RunTree } from '../contracts/run.js';
+export type { Usage } from '../contracts/usage.js';
+export * from '../models/index.js';
+export type { BaseConfig, Config } from './config.js';
+export { createRuntime } from './create-runtime.js';
+export type { Caller, Runtime, RuntimeOptions, Sink } from './runtime.js';

@@ -1,0 +1,27 @@
+import { RuntreeError } from '../../contracts/errors.js';
+import { mintId } from '../../contracts/ids.js';
+import { parseRequest } from '../../contracts/issues.js';
+import type { Content } from '../../contracts/messages.js';
+import { forkRequestSchema } from '../../contracts/requests.js';
+import { forkRun } from '../../store/writes/fork-run.js';
+import { guardMessage } from './messages.js';
+import { changeRun, findAgent, findRun, type Scope } from './scope.js';
+import { type Override, tightenPolicy } from './tighten-policy.js';
+
+/** Gives the new run's id. It has today's policy, tightened as its source's was, and its caps and budgets start afresh. */
+export async function fork(scope: Scope, id: string, body: unknown): Promise<string> {
+  const { step, message } = parseRequest(forkRequestSchema, body);
+  const source = await findRun(scope, id);
+  const { labels, toolFilter, override } = source.spec;
+  const { policy } = tightenPolicy(findAgent(scope, source.agent).policy, (override ?? {}) as Override);
+  const identity = { id: mintId('run'), agent: source.agent, tenant: scope.tenant, sessionId: null };
+
+  const guarded = message === undefined ? undefined : await guardMessage(scope, { ...source, ...identity }, message);
+  if (guarded && 'blocked' in guarded) throw new RuntreeError('guard_blocked', guarded.blocked.message);
+  const seed = { ...identity, labels, toolFilter, override, policy, designHash: scope.design.hash };
+  await changeRun(scope, source, async (ledger, current) => {
+    const run = await forkRun(ledger, current, { seed, step, message: guarded?.value as Content | undefined });
+    for (const decision of guarded?.decisions ?? []) ledger.append(run, 'guard_decision', decision);
+  });
+  return seed.id;
+}

@@ -1,0 +1,65 @@
+import type { FollowOptions, RunOperations } from '../../contracts/api.js';
+import type { RunEvent } from '../../contracts/events.js';
+import { parseRequest } from '../../contracts/issues.js';
+import { eventQuerySchema, followQuerySchema, messageRequestSchema, runQuerySchema } from '../../contracts/requests.js';
+import { isEnded, type Run } from '../../contracts/run.js';
+import { stoppable } from '../../contracts/stoppable.js';
+import type { Ledger } from '../../store/ledger.js';
+import { listRuns, readRun, readTree } from '../../store/reads/runs.js';
+import type { RunRecord } from '../../store/records.js';
+import { setPaused, stopRun } from '../../store/writes/control.js';
+import { cancellation } from '../../store/writes/end-run.js';
+import { fork } from './fork.js';
+import { sendMessage } from './messages.js';
+import { changeRun, findRun, type Scope } from './scope.js';
+import { submit } from './submit.js';
+
+const PAST_ANY_SEQ = 2_147_483_647;
+
+export function runOperations(scope: Scope): RunOperations {
+  const { store, streams, tenant, actor } = scope;
+  const get = (id: string): Promise<Run> => store.query((sql) => readRun(sql, tenant, id));
+  const control = async (id: string, change: (ledger: Ledger, run: RunRecord) => Promise<void>): Promise<Run> => {
+    await changeRun(scope, await findRun(scope, id), change);
+    return get(id);
+  };
+
+  async function* follow(
+    id: string,
+    query: Omit<FollowOptions, 'signal'>,
+    signal: AbortSignal,
+  ): AsyncGenerator<RunEvent> {
+    const options = parseRequest(followQuerySchema, query);
+    yield* streams.follow(await findRun(scope, id), { ...options, signal });
+  }
+
+  return {
+    start: async (request, options) => (await submit(scope, request, options)).run,
+    get,
+    list: async (query = {}) => store.query((sql) => listRuns(sql, tenant, parseRequest(runQuerySchema, query))),
+    tree: (id) => store.query((sql) => readTree(sql, tenant, id)),
+    events: async (id, query = {}) => {
+      const options = parseRequest(eventQuerySchema, query);
+      return streams.page(await findRun(scope, id), options);
+    },
+    follow: (id, { signal, ...query } = {}) => stoppable((viewer) => follow(id, query, viewer.signal), signal),
+    result: async (id, { signal } = {}) => {
+      const run = await findRun(scope, id);
+      if (!isEnded(run.status))
+        for await (const _ of streams.follow(run, { after: PAST_ANY_SEQ, profile: 'metrics', signal }));
+      signal?.throwIfAborted();
+      return get(id);
+    },
+    cancel: (id) =>
+      control(id, (ledger, run) =>
+        stopRun(ledger, run, cancellation(`The run was canceled${actor ? ` by ${actor}` : ''}.`)),
+      ),
+    pause: (id) => control(id, (ledger, run) => setPaused(ledger, run, true)),
+    resume: (id) => control(id, (ledger, run) => setPaused(ledger, run, false)),
+    send: async (id, message) => {
+      const { content } = parseRequest(messageRequestSchema, message);
+      return get(await sendMessage(scope, await findRun(scope, id), content));
+    },
+    fork: async (id, request) => get(await fork(scope, id, request)),
+  };
+}

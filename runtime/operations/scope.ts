@@ -1,0 +1,69 @@
+import { contextOf } from '../../activities/attempt.js';
+import type { Deployment } from '../../activities/step-services.js';
+import type { RunContext } from '../../contracts/context.js';
+import { messageOf, RuntreeError } from '../../contracts/errors.js';
+import { type Issue, invalidRequest } from '../../contracts/issues.js';
+import type { Json } from '../../contracts/json.js';
+import type { Logger } from '../../contracts/logger.js';
+import { shorten } from '../../contracts/text.js';
+import type { AgentSpec } from '../../dsl/design.js';
+import type { Ledger } from '../../store/ledger.js';
+import { noSuchRun, readRunRecord } from '../../store/reads/runs.js';
+import type { RunRecord } from '../../store/records.js';
+import type { Store } from '../../store/store.js';
+import type { Caller } from '../runtime.js';
+import type { Streams } from '../streams/index.js';
+
+/** What an operation works with, and for whom. */
+export interface Scope extends Deployment, Caller {
+  store: Store;
+  streams: Streams;
+  logger: Logger;
+}
+
+/** Another tenant's run is not found. */
+export function findRun({ store, tenant }: Scope, id: string): Promise<RunRecord> {
+  return store.query((sql) => readRunRecord(sql, tenant, id));
+}
+
+/** Changes a run that `findRun` has given, under its tree's lock. */
+export function changeRun<T>(
+  { store }: Scope,
+  { id, rootId }: RunRecord,
+  change: (ledger: Ledger, run: RunRecord) => T | Promise<T>,
+): Promise<T> {
+  return store.write({ rootId }, async (ledger) => {
+    const run = await ledger.run({ runId: id, rootId });
+    if (!run) throw noSuchRun(id);
+    return change(ledger, run);
+  });
+}
+
+export function findAgent({ design }: Scope, name: string): AgentSpec {
+  const agent = design.agents.get(name);
+  if (agent) return agent;
+  const known = [...design.agents.keys()].sort().join(', ');
+  throw new RuntreeError(
+    'not_found',
+    `There is no agent ${JSON.stringify(shorten(name, 200))}. The agents are: ${known}.`,
+  );
+}
+
+/** For the guards that run as part of a request. */
+export function requestContext({ logger }: Scope, run: Parameters<typeof contextOf>[0]): RunContext {
+  return contextOf(run, new AbortController().signal, logger);
+}
+
+/** Makes of a library caller's value what HTTP would have made of it. */
+export function toJson(field: string, value: unknown): Json {
+  try {
+    return typeof value === 'string' ? value : JSON.parse(JSON.stringify(value));
+  } catch (error) {
+    throw invalidRequest([{ path: field, message: `JSON cannot carry it: ${messageOf(error)}` }]);
+  }
+}
+
+export function invalidField(field: string, issues: Issue[]): RuntreeError {
+  const join = (path: string): string => (path === '' || path.startsWith('[') ? field + path : `${field}.${path}`);
+  return invalidRequest(issues.map(({ path, message }) => ({ path: join(path), message })));
+}

@@ -1,0 +1,48 @@
+import type { Logger } from '../contracts/logger.js';
+import { listLiveRoots } from '../store/reads/runs.js';
+import { listSchedules } from '../store/schedules.js';
+import type { Store } from '../store/store.js';
+import { abandonRun } from '../store/writes/control.js';
+import { syncSchedule } from './courier.js';
+import type { Engine } from './engines/engine.js';
+import { type Periodic, periodically } from './periodic.js';
+
+const PAUSE_MS = 5_000;
+const PAGE = 50;
+
+/**
+ * Holds the engine to the store's record: it starts a workflow or schedule that the engine has lost, and ends a run
+ * whose workflow was terminated. While all is well it checks one page at a time, so thousands of waiting runs cost
+ * little; once it finds something amiss, it goes through the rest at once.
+ */
+export function startSweep(store: Store, engine: Engine, logger: Logger): Periodic {
+  let afterRun = '';
+  let scheduleCursor: string | undefined;
+  let firstRound = true;
+
+  const mendRun = async (runId: string): Promise<boolean> => {
+    const ref = { runId, rootId: runId };
+    const state = await engine.inspect(runId);
+    if (state === 'missing') await engine.start({ ...ref, step: 1 });
+    if (state === 'closed') await store.write(ref, (ledger) => abandonRun(ledger, ref, 'terminated'));
+    return state === 'missing';
+  };
+
+  return periodically('The sweep for lost workflows', PAUSE_MS, logger, async (signal) => {
+    let thorough = false;
+    do {
+      const roots = await store.query((sql) => listLiveRoots(sql, afterRun, PAGE));
+      thorough = (await Promise.all(roots.map(({ id }) => mendRun(id)))).includes(true);
+      afterRun = roots.length === PAGE ? (roots.at(-1)?.id ?? '') : '';
+    } while (thorough && afterRun !== '' && !signal.aborted);
+
+    do {
+      const { rows, next } = await store.query((sql) =>
+        listSchedules(sql, undefined, { cursor: scheduleCursor, limit: 10 }),
+      );
+      await Promise.all(rows.map(({ key }) => syncSchedule(store, engine, key)));
+      scheduleCursor = next ?? undefined;
+    } while (firstRound && scheduleCursor !== undefined && !signal.aborted);
+    firstRound = false;
+  });
+}

@@ -1,0 +1,11 @@
+import type { RunRef, Steps } from '../contracts/steps.js';
+
+/** All that the loop needs of an engine. */
+export interface Effects extends Pick<Steps, 'modelStep' | 'toolStep'> {
+  /** Runs a child until it has ended, however it ends. */
+  runChild(child: RunRef): Promise<void>;
+  /** Waits until the condition holds, or the time is up. The engine checks it again after each wake. */
+  waitUntil(condition: () => boolean, timeoutMs: number | null): Promise<void>;
+  /** Whether the engine wants to start its history afresh. */
+  historyIsLong(): boolean;
+}

@@ -1,0 +1,85 @@
+import {
+  CancellationScope,
+  ChildWorkflowCancellationType,
+  ChildWorkflowFailure,
+  condition,
+  continueAsNew,
+  defineSignal,
+  executeChild,
+  isCancellation,
+  ParentClosePolicy,
+  proxyActivities,
+  setHandler,
+  sleep,
+  WorkflowIdReusePolicy,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { RunRef, StepRef, Steps } from '../contracts/steps.js';
+import type { Effects } from './effects.js';
+import { WAKE_SIGNAL } from './names.js';
+import { runLoop } from './run-loop.js';
+import { Wakes } from './wakes.js';
+
+// A short history keeps the replay after a worker's death short, and the worker's memory flat.
+const MAX_HISTORY_EVENTS = 2_000;
+const ORPHAN_POLL_MS = 5_000;
+
+// Steps enforce their own timeouts and count their own failures. Temporal only notices a dead worker, and retries.
+const steps = proxyActivities<Steps>({
+  startToCloseTimeout: '3650 days',
+  heartbeatTimeout: '10 seconds',
+  retry: { initialInterval: '500 milliseconds', maximumInterval: '3 seconds' },
+});
+
+const effects: Effects = {
+  modelStep: steps.modelStep,
+  toolStep: steps.toolStep,
+  runChild,
+  waitUntil: async (holds, timeoutMs) => {
+    await (timeoutMs === null ? condition(holds) : condition(holds, Math.max(1, timeoutMs)));
+  },
+  historyIsLong: () => workflowInfo().continueAsNewSuggested || workflowInfo().historyLength > MAX_HISTORY_EVENTS,
+};
+
+/** The one workflow of every run. Its id is the run's id. */
+export async function runtreeRun(start: StepRef): Promise<void> {
+  const wakes = new Wakes();
+  setHandler(defineSignal<[string | null]>(WAKE_SIGNAL), (callId) => wakes.wake(callId));
+  try {
+    const next = await runLoop(start, effects, wakes);
+    if (next) await continueAsNew<typeof runtreeRun>(next);
+  } catch (error) {
+    // After our own cancel the run has ended already. After one from Temporal's UI or CLI, this ends it.
+    if (isCancellation(error)) {
+      const { runId, rootId } = start;
+      await CancellationScope.nonCancellable(() => steps.endRun({ runId, rootId, reason: 'canceled' }));
+    }
+    throw error;
+  }
+}
+
+/** One firing of a schedule. */
+export async function runtreeSchedule(scheduleKey: string): Promise<void> {
+  await steps.fireSchedule({ scheduleKey, firing: workflowInfo().workflowId });
+}
+
+async function runChild(child: RunRef): Promise<void> {
+  try {
+    await executeChild(runtreeRun, {
+      workflowId: child.runId,
+      args: [{ ...child, step: 1 }],
+      workflowIdReusePolicy: WorkflowIdReusePolicy.ALLOW_DUPLICATE_FAILED_ONLY,
+      // Whenever a parent closes early, the store has ended its children, or is about to.
+      cancellationType: ChildWorkflowCancellationType.ABANDON,
+      parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
+    });
+  } catch (error) {
+    if (CancellationScope.current().consideredCancelled) throw error;
+    if (error instanceof ChildWorkflowFailure) {
+      await steps.endRun({ ...child, reason: isCancellation(error) ? 'canceled' : 'terminated' });
+    } else if (error instanceof Error && error.name === 'WorkflowExecutionAlreadyStartedError') {
+      // The child outlived a parent that Temporal lost. The next model step lists the call again while it is open.
+      await sleep(ORPHAN_POLL_MS);
+    } else throw error;
+  }
+}
