@@ -6,9 +6,17 @@ import { isUnavailable } from '../store/database/database.js';
 import type { RunRecord } from '../store/records.js';
 
 /** One try at a step, as an engine hands it over. */
+export interface EngineAttempt {
+  ticket: Ticket;
+  /** Aborts when the engine has canceled the attempt, or given up on it. Whether it stops is for the store to say. */
+  abandoned: AbortSignal;
+  /** Aborts when the worker can wait no longer for it. */
+  shutdown: AbortSignal;
+}
+
 export interface Attempt {
   ticket: Ticket;
-  /** Aborts when the run has ended, the engine has given up on the attempt, or the worker must stop. */
+  /** Aborts when the run has ended, the claim is lost, or the worker must stop. */
   signal: AbortSignal;
 }
 
@@ -25,6 +33,11 @@ export class RetryLater extends Error {
 /** Another attempt has claimed the step, or the run has ended. The next attempt finds out which. */
 export function superseded(): RetryLater {
   return new RetryLater('superseded', 0);
+}
+
+/** Another attempt is at work on the step. The next attempt finds its commit, or its lease run out. */
+export function taken(): RetryLater {
+  return new RetryLater('taken', 500);
 }
 
 /** Rides out an outage of the store, so that what an attempt has paid for is not thrown away. */

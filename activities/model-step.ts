@@ -8,7 +8,7 @@ import type { RunRecord } from '../store/records.js';
 import { commitCompaction, commitFinalResult, commitTurn } from '../store/writes/commit-turn.js';
 import { claimModelStep } from '../store/writes/model-step.js';
 import { outputInstructions } from './agent-io.js';
-import { type Attempt, contextOf, patiently, RetryLater, superseded } from './attempt.js';
+import { type Attempt, contextOf, patiently, RetryLater, taken } from './attempt.js';
 import { callModel, fail, interrupt, postpone } from './call-model.js';
 import { instructionsFor } from './instructions.js';
 import { judgeFinalResult, judgeReply } from './judge-reply.js';
@@ -46,8 +46,8 @@ async function claimAndWork(services: StepServices, ref: StepRef, attempt: Attem
       throw missingFromDesign(logger, ref, claimed.name);
     case 'unknown':
       return unknownRun(logger, ref, attempt);
-    case 'overtaken':
-      throw superseded();
+    case 'taken':
+      throw taken();
     default:
       return claimed;
   }

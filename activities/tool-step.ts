@@ -7,7 +7,7 @@ import type { CallRecord, RunRecord } from '../store/records.js';
 import { unclaim } from '../store/writes/attempts.js';
 import { outcomeUnknown } from '../store/writes/calls.js';
 import { claimToolStep, commitError, commitResult, heldCall, logToolFailure } from '../store/writes/tool-step.js';
-import { type Attempt, patiently, RetryLater, superseded } from './attempt.js';
+import { type Attempt, patiently, RetryLater, superseded, taken } from './attempt.js';
 import { readResult } from './built-in-tools.js';
 import { type ClaimedCall, type Invocation, invokeHandler } from './invoke-handler.js';
 import { missingFromDesign } from './missing.js';
@@ -32,7 +32,7 @@ export async function toolStep(services: StepServices, ref: CallRef, attempt: At
     claimToolStep(ledger, ref, attempt.ticket, (id) => (id === readResult.id ? BUILT_IN_RULES : toolOf(id))),
   );
   if (claim.kind === 'missing') throw missingFromDesign(logger, ref, claim.name);
-  if (claim.kind === 'overtaken') throw superseded();
+  if (claim.kind === 'taken') throw taken();
   if (claim.kind !== 'claimed') return claim;
 
   const { run, call } = claim;

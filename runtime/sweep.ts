@@ -1,5 +1,5 @@
 import type { Logger } from '../contracts/logger.js';
-import { listLiveRoots } from '../store/reads/runs.js';
+import { type LiveRun, listLiveRuns } from '../store/reads/runs.js';
 import { listSchedules } from '../store/schedules.js';
 import type { Store } from '../store/store.js';
 import { abandonRun } from '../store/writes/control.js';
@@ -11,7 +11,7 @@ const PAUSE_MS = 5_000;
 const PAGE = 50;
 
 /**
- * Holds the engine to the store's record: it starts a workflow or schedule that the engine has lost, and ends a run
+ * Holds the engine to the store's record: it starts a workflow or schedule that the engine has lost, repeats a wake that it has lost, and ends a run
  * whose workflow was terminated. While all is well it checks one page at a time, so thousands of waiting runs cost
  * little; once it finds something amiss, it goes through the rest at once.
  */
@@ -20,9 +20,12 @@ export function startSweep(store: Store, engine: Engine, logger: Logger): Period
   let scheduleCursor: string | undefined;
   let firstRound = true;
 
-  const mendRun = async (runId: string): Promise<boolean> => {
-    const ref = { runId, rootId: runId };
+  const mendRun = async ({ id: runId, root_id: rootId, status }: LiveRun): Promise<boolean> => {
+    const ref = { runId, rootId };
     const state = await engine.inspect(runId);
+    if (state === 'idle' && (status === 'running' || status === 'queued')) await engine.wake(runId, null);
+    // A child is its parent's to start, and to end.
+    if (runId !== rootId) return false;
     if (state === 'missing') await engine.start({ ...ref, step: 1 });
     if (state === 'closed') await store.write(ref, (ledger) => abandonRun(ledger, ref, 'terminated'));
     return state === 'missing';
@@ -31,9 +34,9 @@ export function startSweep(store: Store, engine: Engine, logger: Logger): Period
   return periodically('The sweep for lost workflows', PAUSE_MS, logger, async (signal) => {
     let thorough = false;
     do {
-      const roots = await store.query((sql) => listLiveRoots(sql, afterRun, PAGE));
-      thorough = (await Promise.all(roots.map(({ id }) => mendRun(id)))).includes(true);
-      afterRun = roots.length === PAGE ? (roots.at(-1)?.id ?? '') : '';
+      const runs = await store.query((sql) => listLiveRuns(sql, afterRun, PAGE));
+      thorough = (await Promise.all(runs.map(mendRun))).includes(true);
+      afterRun = runs.length === PAGE ? (runs.at(-1)?.id ?? '') : '';
     } while (thorough && afterRun !== '' && !signal.aborted);
 
     do {

@@ -34,6 +34,8 @@ export interface Attempts {
   ticket: Ticket | null;
   /** Whether that claim is still out. */
   held: boolean;
+  /** When its holder last showed that it is alive. */
+  aliveAt: number;
   /** When a worker first found the step's agent or tool missing from its design. */
   missingSince: number | null;
 }

@@ -4,6 +4,9 @@ import type { StepRef } from '../../contracts/steps.js';
 
 export type Timing = Pick<Schedule, 'cron' | 'timezone' | 'every' | 'paused' | 'createdAt'>;
 
+/** An `idle` workflow only waits to be woken. A `closed` one has ended, and cannot be started again. */
+export type WorkflowState = 'open' | 'idle' | 'closed' | 'missing';
+
 export interface WorkerOptions {
   concurrency: number;
   drainMs: number;
@@ -16,8 +19,7 @@ export interface Engine {
   /** Does nothing if the run has no open workflow: one that starts later reads the store anyway. */
   wake(runId: string, callId: string | null): Promise<void>;
   cancel(runId: string): Promise<void>;
-  /** `closed` means that the workflow has ended and cannot be started again. */
-  inspect(runId: string): Promise<'open' | 'closed' | 'missing'>;
+  inspect(runId: string): Promise<WorkflowState>;
   /** Makes, pauses, resumes or, with null, removes a schedule. Its times never change. */
   setSchedule(key: string, timing: Timing | null): Promise<void>;
   isUp(): Promise<boolean>;

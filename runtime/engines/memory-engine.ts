@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTick } from 'node:timers/promises';
-import { type Attempt, RetryLater } from '../../activities/attempt.js';
+import { type EngineAttempt, RetryLater } from '../../activities/attempt.js';
 import type { StepHandlers } from '../../activities/run-steps.js';
 import { mintId } from '../../contracts/ids.js';
 import type { Logger } from '../../contracts/logger.js';
@@ -31,10 +31,13 @@ export class MemoryEngine implements Engine {
   readonly #schedules = new Map<string, AbortController>();
   readonly #inFlight = new Set<Promise<unknown>>();
   readonly #worker = promiseOf<{ steps: StepHandlers; slots: Slots }>();
+  readonly #shutdown = new AbortController();
   #drainMs = 0;
   #draining = false;
 
-  constructor(private readonly logger: Logger) {}
+  constructor(private readonly logger: Logger) {
+    setMaxListeners(0, this.#shutdown.signal);
+  }
 
   async start(ref: StepRef): Promise<void> {
     this.#execute(ref);
@@ -76,14 +79,11 @@ export class MemoryEngine implements Engine {
 
   async drain(): Promise<void> {
     this.#draining = true;
-    const stopAll = (): void => {
-      for (const stop of [...this.#schedules.values(), ...[...this.#executions.values()].map(({ stop }) => stop)])
-        stop.abort();
-    };
-    const timer = setTimeout(stopAll, this.#drainMs);
+    const timer = setTimeout(() => this.#shutdown.abort(), this.#drainMs);
     await Promise.allSettled(this.#inFlight);
     clearTimeout(timer);
-    stopAll();
+    for (const stop of this.#schedules.values()) stop.abort();
+    for (const { stop } of this.#executions.values()) stop.abort();
   }
 
   close(): Promise<void> {
@@ -125,7 +125,7 @@ export class MemoryEngine implements Engine {
     }
   }
 
-  async #retry<T>(signal: AbortSignal, step: (steps: StepHandlers, attempt: Attempt) => Promise<T>): Promise<T> {
+  async #retry<T>(signal: AbortSignal, step: (steps: StepHandlers, attempt: EngineAttempt) => Promise<T>): Promise<T> {
     const { steps, slots } = await this.#worker.promise;
     const task = mintId('task');
     for (let number = 1; ; number += 1) {
@@ -133,7 +133,11 @@ export class MemoryEngine implements Engine {
       await nextTick();
       const outcome = await slots(async () => {
         if (signal.aborted || this.#draining) return undefined;
-        const attempt = step(steps, { ticket: { token: mintId('claim'), task, number }, signal });
+        const attempt = step(steps, {
+          ticket: { token: mintId('claim'), task, number },
+          abandoned: signal,
+          shutdown: this.#shutdown.signal,
+        });
         this.#inFlight.add(attempt);
         const [settled] = await Promise.allSettled([attempt]);
         this.#inFlight.delete(attempt);

@@ -1,6 +1,6 @@
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
-import { type Attempt, RetryLater } from '../../activities/attempt.js';
+import { type EngineAttempt, RetryLater } from '../../activities/attempt.js';
 import type { StepHandlers } from '../../activities/run-steps.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import { mintId } from '../../contracts/ids.js';
@@ -10,16 +10,16 @@ import type { Steps } from '../../contracts/steps.js';
 /** Temporal's cancel reaches an activity only in the answer to a heartbeat. */
 export const HEARTBEAT_MS = 1_000;
 
-export function toActivities(steps: StepHandlers, logger: Logger): Steps {
+export function toActivities(steps: StepHandlers, shutdown: AbortSignal, logger: Logger): Steps {
   const activity =
-    <Ref extends object, Outcome>(step: (ref: Ref, attempt: Attempt) => Promise<Outcome>) =>
+    <Ref extends object, Outcome>(step: (ref: Ref, attempt: EngineAttempt) => Promise<Outcome>) =>
     async (ref: Ref): Promise<Outcome> => {
       const context = Context.current();
       const { workflowExecution, activityId, attempt } = context.info;
       const ticket = { token: mintId('claim'), task: `${workflowExecution?.runId}/${activityId}`, number: attempt };
       const heartbeat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
       try {
-        return await step(ref, { ticket, signal: context.cancellationSignal });
+        return await step(ref, { ticket, abandoned: context.cancellationSignal, shutdown });
       } catch (err) {
         if (!(err instanceof RetryLater)) logger.error({ ...ref, err }, 'A step failed, and will be retried');
         throw toFailure(err);

@@ -11,7 +11,7 @@ import type { Logger } from '../../contracts/logger.js';
 import type { StepRef } from '../../contracts/steps.js';
 import { RUN_WORKFLOW, WAKE_SIGNAL } from '../../workflows/names.js';
 import type { TemporalSettings } from '../settings.js';
-import type { Engine, Timing, WorkerOptions } from './engine.js';
+import type { Engine, Timing, WorkerOptions, WorkflowState } from './engine.js';
 import { applySchedule } from './temporal-schedules.js';
 import type { RunningWorker } from './temporal-worker.js';
 
@@ -54,10 +54,12 @@ export class TemporalEngine implements Engine {
     await this.#call(WorkflowNotFoundError, () => this.#client.workflow.getHandle(runId).cancel());
   }
 
-  async inspect(runId: string): Promise<'open' | 'closed' | 'missing'> {
+  async inspect(runId: string): Promise<WorkflowState> {
     const found = await this.#call(WorkflowNotFoundError, () => this.#client.workflow.getHandle(runId).describe());
     if (!found) return 'missing';
-    return found.closeTime && found.status.name !== 'CONTINUED_AS_NEW' ? 'closed' : 'open';
+    if (found.closeTime) return found.status.name === 'CONTINUED_AS_NEW' ? 'open' : 'closed';
+    const { pendingActivities, pendingChildren, pendingWorkflowTask } = found.raw;
+    return pendingActivities?.length || pendingChildren?.length || pendingWorkflowTask ? 'open' : 'idle';
   }
 
   async setSchedule(key: string, timing: Timing | null): Promise<void> {

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { createRequire } from 'node:module';
 import { IllegalStateError } from '@temporalio/common';
 import { DefaultLogger, makeTelemetryFilterString, NativeConnection, Runtime, Worker } from '@temporalio/worker';
@@ -28,13 +29,15 @@ export async function startWorker(
     const message = `Cannot use Temporal at ${address}, namespace ${namespace}: ${messageOf(cause)}. ${remedy}`;
     throw new RuntreeError('unavailable', message, { cause });
   };
+  const shutdown = new AbortController();
+  setMaxListeners(0, shutdown.signal);
   const connection = await NativeConnection.connect({ address, apiKey, tls }).catch(unreachable);
   const worker = await Worker.create({
     connection,
     namespace,
     taskQueue,
     workflowBundle: { codePath: workflowBundlePath() },
-    activities: toActivities(steps, logger),
+    activities: toActivities(steps, shutdown.signal, logger),
     maxConcurrentActivityTaskExecutions: concurrency,
     maxCachedWorkflows: 1_000,
     maxHeartbeatThrottleInterval: HEARTBEAT_MS / 2,
@@ -53,7 +56,9 @@ export async function startWorker(
   return {
     stop: async () => {
       if (worker.getState() === 'RUNNING') worker.shutdown();
+      const timer = setTimeout(() => shutdown.abort(), drainMs);
       await stopped;
+      clearTimeout(timer);
     },
   };
 }

@@ -1,4 +1,4 @@
-import { type Attempt, RetryLater } from '../../activities/attempt.js';
+import { type EngineAttempt, RetryLater } from '../../activities/attempt.js';
 import type { Api, Schedule } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import { mintId } from '../../contracts/ids.js';
@@ -82,7 +82,7 @@ function timingIssues(cron: string | null, timezone: string | undefined, every: 
 export async function fireSchedule(
   scope: Omit<Scope, 'tenant'>,
   { scheduleKey, firing }: { scheduleKey: string; firing: string },
-  { ticket }: Attempt,
+  { ticket }: EngineAttempt,
 ): Promise<void> {
   const found = await scope.store.query((sql) => findScheduleByKey(sql, scheduleKey));
   if (!found || found.schedule.paused) return;

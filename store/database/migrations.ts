@@ -23,7 +23,7 @@ export const MIGRATIONS: readonly Migration[] = [
     'create index runs_roots on runs (tenant, id) where parent_id is null',
     'create index runs_roots_by_agent on runs (tenant, agent, id) where parent_id is null',
     'create index runs_by_session on runs (tenant, session_id, id) where parent_id is null and session_id is not null',
-    'create index runs_live_roots on runs (id) where parent_id is null and end_seq is null',
+    'create index runs_live on runs (id) where end_seq is null',
     `create table events (
       root_id ${key} not null, seq integer not null, type text not null, thread ${key}, turn integer,
       size integer not null, body text not null, primary key (root_id, seq))`,

@@ -65,14 +65,16 @@ export async function readTree(sql: Sql, tenant: string, id: string): Promise<Ru
   return tree;
 }
 
-/** Roots that hold a workflow, by the store's account. */
-export function listLiveRoots(sql: Sql, after: string, limit: number): Promise<{ id: string }[]> {
+export type LiveRun = Pick<RunRow, 'id' | 'root_id' | 'status'>;
+
+/** The roots that should have a workflow, and the children that should be at work, in the order of their ids. */
+export function listLiveRuns(sql: Sql, after: string, limit: number): Promise<LiveRun[]> {
   return sql
     .selectFrom('runs')
-    .select('id')
-    .where('parent_id', 'is', null)
+    .select(['id', 'root_id', 'status'])
     .where('end_seq', 'is', null)
     .where('admitted', '=', 1)
+    .where((eb) => eb('parent_id', 'is', null).or('status', '=', 'running'))
     .where('id', '>', after)
     .orderBy('id')
     .limit(limit)

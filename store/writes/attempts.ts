@@ -7,23 +7,31 @@ export const MAX_CRASHES = 10;
 /** For this long, another worker may turn up that has the missing agent or tool. */
 export const MISSING_GRACE_MS = 5 * 60_000;
 
+/**
+ * An engine that has had an outage gives up on attempts that are alive and well. So a claim is not taken from a holder
+ * that has renewed it within this time, which is short enough to be over when the engine notices a real death.
+ */
+export const LEASE_MS = 8_000;
+
 export function noAttempts(): Attempts {
-  return { count: 0, crashes: 0, ticket: null, held: false, missingSince: null };
+  return { count: 0, crashes: 0, ticket: null, held: false, aliveAt: 0, missingSince: null };
 }
 
 export function isHeldBy(attempts: Attempts, ticket: Ticket): boolean {
   return attempts.held && attempts.ticket?.token === ticket.token;
 }
 
-/** An attempt that froze before it claimed must not take the step from its own successor. */
-export function isOvertaken(attempts: Attempts, ticket: Ticket): boolean {
+/** Whether the step belongs to another attempt: one that is alive, or the successor of this one, which must have frozen. */
+export function isTaken(attempts: Attempts, ticket: Ticket, now: number): boolean {
+  if (attempts.held && now < attempts.aliveAt + LEASE_MS) return true;
   return attempts.ticket?.task === ticket.task && attempts.ticket.number > ticket.number;
 }
 
-export function claim(attempts: Attempts, ticket: Ticket): void {
+export function claim(attempts: Attempts, ticket: Ticket, now: number): void {
   attempts.count += 1;
   attempts.ticket = ticket;
   attempts.held = true;
+  attempts.aliveAt = now;
   attempts.missingSince = null;
 }
 

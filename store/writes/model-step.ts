@@ -5,7 +5,7 @@ import { isEnded } from '../../contracts/run.js';
 import type { ModelStepOutcome, RunRef, StepRef, Ticket } from '../../contracts/steps.js';
 import type { Ledger } from '../ledger.js';
 import type { RunRecord } from '../records.js';
-import { claim, isHeldBy, isMissingForGood, isOvertaken, MAX_CRASHES } from './attempts.js';
+import { claim, isHeldBy, isMissingForGood, isTaken, MAX_CRASHES } from './attempts.js';
 import { toPending } from './calls.js';
 import { hasUnreadMessages } from './control.js';
 import { endRun, failure } from './end-run.js';
@@ -18,7 +18,7 @@ export type ClaimResult<Agent> =
   | { kind: 'finishing'; run: RunRecord; agent: Agent; seq: number }
   /** This worker's design lacks the agent. */
   | { kind: 'missing'; name: string }
-  | { kind: 'overtaken' }
+  | { kind: 'taken' }
   /** The store has no such run. */
   | { kind: 'unknown' }
   | ModelStepOutcome;
@@ -40,7 +40,7 @@ export async function claimModelStep<Agent>(
   }
   const agent = agentOf(run.agent);
   if (agent && isHeldBy(state.attempts, ticket)) return { kind: 'claimed', run, agent };
-  if (isOvertaken(state.attempts, ticket)) return { kind: 'overtaken' };
+  if (isTaken(state.attempts, ticket, ledger.now)) return { kind: 'taken' };
 
   if (state.attempts.held) {
     const crash = errorInfo('worker_crashed', `The worker stopped during turn ${state.step + 1}.`);
@@ -58,7 +58,7 @@ export async function claimModelStep<Agent>(
   if (state.finalResult && !hasUnreadMessages(run))
     return { kind: 'finishing', run, agent, seq: state.finalResult.seq };
 
-  claim(state.attempts, ticket);
+  claim(state.attempts, ticket, ledger.now);
   state.claimedStep = state.step + 1;
   state.finalResult = null;
   state.started = true;

@@ -4,7 +4,7 @@ import { isEnded } from '../../contracts/run.js';
 import type { CallRef, Ticket, ToolStepOutcome } from '../../contracts/steps.js';
 import type { Ledger } from '../ledger.js';
 import type { CallRecord, RunRecord } from '../records.js';
-import { claim, isHeldBy, isMissingForGood, isOvertaken, MAX_CRASHES } from './attempts.js';
+import { claim, isHeldBy, isMissingForGood, isTaken, MAX_CRASHES } from './attempts.js';
 import { closeCall, expireAwait, outcomeUnknown, timeLeft } from './calls.js';
 import { endRun, failure } from './end-run.js';
 import { refreshStatus } from './status.js';
@@ -29,7 +29,7 @@ export type ToolClaim =
   | { kind: 'claimed'; run: RunRecord; call: CallRecord }
   /** This worker's design lacks the tool. */
   | { kind: 'missing'; name: string }
-  | { kind: 'overtaken' }
+  | { kind: 'taken' }
   | ToolStepOutcome;
 
 export async function claimToolStep(
@@ -44,7 +44,7 @@ export async function claimToolStep(
   if (!call || expireAwait(ledger, run, call)) return { kind: 'done' };
   if (call.await) return { kind: 'waiting', timeoutMs: timeLeft(call.await, ledger.now) };
   if (isHeldBy(call.attempts, ticket)) return { kind: 'claimed', run, call };
-  if (isOvertaken(call.attempts, ticket)) return { kind: 'overtaken' };
+  if (isTaken(call.attempts, ticket, ledger.now)) return { kind: 'taken' };
 
   const traits = traitsOf(call.tool);
   if (call.attempts.held) {
@@ -68,7 +68,7 @@ export async function claimToolStep(
     const message = `No worker has had the tool ${call.tool} for five minutes. Deploy a design with it, and fork the run.`;
     return commitError(ledger, run, call, errorInfo('design_changed', message), 'fail');
   }
-  claim(call.attempts, ticket);
+  claim(call.attempts, ticket, ledger.now);
   call.atMostOnce = traits.atMostOnce;
   return { kind: 'claimed', run, call };
 }
