@@ -6,10 +6,18 @@ import type { InjectSource } from './definitions.js';
 
 export type Checked<Result> = ({ ok: true } & Result) | { ok: false; issues: Issue[] };
 
-/** A schema of the design, as it applies to JSON. Neither method throws, even if a user's refinement does. */
+/**
+ * The values of a schema at one point of their way: JSON as it may be `sent`, or as it is `stored`, with defaults
+ * filled in; a handler's value as it is `received`, or as it may be `returned`, with defaults left out.
+ */
+export type SchemaView = 'sent' | 'stored' | 'received' | 'returned';
+
+/** A schema of the design, as it applies to JSON. `decode` and `encode` never throw, even if a user's refinement does. */
 export interface Shape {
   /** JSON Schema 2020-12. */
   readonly schema: JsonObject;
+  /** For generated code. `schema` is the view `sent`. */
+  view(view: SchemaView): JsonObject;
   /**
    * Checks JSON from outside. `value` is what a handler gets, with defaults and `Date`s. `json` is what to store: it
    * has defaults filled in and unknown keys dropped, and decodes to the same value again. With `repair`, a string is
@@ -45,6 +53,12 @@ export interface ToolSpec {
   readonly display: { readonly call?: string; readonly result?: string };
   readonly endsRun: boolean;
   readonly cache: number | null;
+}
+
+export interface ToolsetSpec {
+  readonly name: string;
+  readonly description: string;
+  readonly tools: readonly ToolSpec[];
 }
 
 /** A tool or agent as one agent's model sees it. */
@@ -89,6 +103,7 @@ export interface Design {
   /** Changes whenever `design.json` does. */
   readonly hash: string;
   readonly agents: ReadonlyMap<string, AgentSpec>;
+  readonly toolsets: ReadonlyMap<string, ToolsetSpec>;
   /** By dotted id. */
   readonly tools: ReadonlyMap<string, ToolSpec>;
 }

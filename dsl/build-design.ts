@@ -1,0 +1,89 @@
+import { checkAgent, type ReadFile } from './check-agent.js';
+import { checkToolset } from './check-tool.js';
+import type { Definition } from './definitions.js';
+import type { AgentSpec, Design, Offer, ToolSpec, ToolsetSpec } from './design.js';
+import { manifestOf } from './manifest.js';
+import { modelNames } from './names.js';
+import { invalidDesign, type Problem, placeIn } from './problems.js';
+import { readUses, type Use } from './read-uses.js';
+import { isDefinition } from './recognize.js';
+import { withoutFields } from './schema/edit-schema.js';
+
+export interface Source {
+  definition: Definition;
+  /** Where it is exported, for messages. */
+  file?: string;
+}
+
+type Specs = Map<Definition, AgentSpec | ToolsetSpec>;
+
+/** Checks the definitions and all that they use. Throws one `invalid_design` with every problem. */
+export function buildDesign(sources: readonly Source[], options: { readFile: ReadFile }): Design {
+  const problems: Problem[] = [];
+  const files = new Map<Definition, string | null>();
+  for (const [index, { definition, file = null }] of sources.entries()) {
+    if (!isDefinition(definition)) placeIn(problems, file, ['design', index]).report(NOT_A_DEFINITION);
+    else if (!files.has(definition)) files.set(definition, file);
+  }
+
+  const specs: Specs = new Map();
+  const owners = new Map<string, string | null>();
+  const unlinked: { uses: Use[]; offers: Offer[] }[] = [];
+  // The map grows while it is read. What no file exports is put down to the file of the first agent that uses it.
+  for (const [definition, file] of files) {
+    const name = typeof definition.name === 'string' ? definition.name : `(${definition.kind})`;
+    const place = placeIn(problems, file, [name]);
+    const key = `${definition.kind} ${name}`;
+    const other = owners.get(key);
+    if (other === undefined) owners.set(key, file);
+    else place.report(`Another ${definition.kind}${other ? `, in ${other},` : ''} has this name. Rename one of them`);
+
+    if (definition.kind === 'toolset') {
+      specs.set(definition, checkToolset(definition, place));
+      continue;
+    }
+    const offers: Offer[] = [];
+    specs.set(definition, { ...checkAgent(definition, options.readFile, place), offers });
+    const uses = readUses(definition, place.at('uses'));
+    for (const use of uses) if (!files.has(use.definition)) files.set(use.definition, file);
+    unlinked.push({ uses, offers });
+  }
+  for (const { uses, offers } of unlinked) offers.push(...offersOf(uses.flatMap((use) => targetsOf(use, specs))));
+  if (problems.length > 0) throw invalidDesign(problems);
+
+  const all = [...specs.values()];
+  const agents = sorted(all.flatMap((spec) => ('tools' in spec ? [] : [[spec.id, spec] as const])));
+  const toolsets = sorted(all.flatMap((spec) => ('tools' in spec ? [[spec.name, spec] as const] : [])));
+  const tools = new Map([...toolsets.values()].flatMap((set) => set.tools.map((tool) => [tool.id, tool] as const)));
+  return { hash: manifestOf({ agents, toolsets }).hash, agents, toolsets, tools };
+}
+
+const NOT_A_DEFINITION = 'Expected an agent or a toolset. If one was removed or renamed, run `runtree gen`';
+
+function sorted<Spec>(entries: (readonly [string, Spec])[]): Map<string, Spec> {
+  return new Map(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+function targetsOf({ definition, names, place }: Use, specs: Specs): readonly (ToolSpec | AgentSpec)[] {
+  const spec = specs.get(definition);
+  if (!spec || !('tools' in spec)) return spec ? [spec] : [];
+  if (!names) return spec.tools;
+  return names.flatMap((name) => {
+    const tool = spec.tools.find((candidate) => candidate.name === name);
+    const known = spec.tools.map((candidate) => candidate.name).join(', ') || 'none';
+    if (!tool) place.report(`The toolset ${spec.name} has no tool ${JSON.stringify(name)}. It has: ${known}`);
+    return tool ?? [];
+  });
+}
+
+function offersOf(targets: readonly (ToolSpec | AgentSpec)[]): Offer[] {
+  // A target without a proper name is already reported.
+  const distinct = [...new Set(targets)].filter(({ id }) => typeof id === 'string');
+  return [...modelNames(distinct)].map(([target, name]) => ({
+    name,
+    description: target.description || (target.kind === 'agent' ? `Hands a task to the agent ${target.id}` : ''),
+    schema:
+      target.kind === 'agent' ? target.call.args.schema : withoutFields(target.args.schema, Object.keys(target.inject)),
+    target,
+  }));
+}

@@ -1,0 +1,17 @@
+export { z } from 'zod';
+export type { Duration } from '../contracts/duration.js';
+export type { ModelSettings } from '../contracts/model-settings.js';
+export type { PolicyInput } from '../contracts/policy.js';
+export { agent, tool, toolset } from './builders.js';
+export type {
+  AgentDefinition,
+  AgentOptions,
+  Definition,
+  InjectSource,
+  ToolDefinition,
+  ToolOptions,
+  ToolSelection,
+  ToolsetDefinition,
+  ToolsetOptions,
+  Usable,
+} from './definitions.js';
