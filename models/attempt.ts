@@ -1,5 +1,6 @@
 import type { SharedV3Warning } from '@ai-sdk/provider';
 import { type ErrorInfo, errorInfo } from '../contracts/errors.js';
+import { shorten } from '../contracts/text.js';
 import { settingsFor } from './call-options.js';
 import type { ChainModel } from './chain-model.js';
 import { afterFailure, type Position } from './chain-progress.js';
@@ -57,6 +58,8 @@ export function createAttempt({ model, position, pass, onWarning }: Admitted, re
 
 function describe({ code, message, status }: Failure, model: ChainModel): ErrorInfo {
   const source = status ? `${model.name} answered ${status}` : model.name;
-  const text = [`${source}: ${model.redact(message).replace(/\.$/, '')}.`, ADVICE[code]].filter(Boolean).join(' ');
+  const text = [`${source}: ${shorten(model.redact(message), 2_000).replace(/\.$/, '')}.`, ADVICE[code]]
+    .filter(Boolean)
+    .join(' ');
   return errorInfo(code, text, { model: model.name, ...(status && { status }) });
 }

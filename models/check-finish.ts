@@ -2,7 +2,7 @@ import type { LanguageModelV3FinishReason } from '@ai-sdk/provider';
 import type { Failure } from './failure.js';
 
 /** Reasons that provider packages pass on unread. */
-const NATURAL_END = /^(eos|eos_token|end_turn|stop|stop_sequence|completed?|tool_use)$/i;
+const NATURAL_END = /^(eos|eos_token|end_turn|stop|stop_sequence|completed?|tool_use|tool_calls?|function_call)$/i;
 const OUT_OF_CONTEXT = /^(model_context_window_exceeded|model_length)$/;
 
 /** Why a stream that ended holds no whole reply, if it does not. */
