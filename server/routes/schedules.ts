@@ -1,14 +1,11 @@
-import { z } from 'zod';
 import type { ScheduleRequest } from '../../contracts/api.js';
-import { isJsonObject } from '../../contracts/json.js';
+import { scheduleRequestSchema } from '../../contracts/requests.js';
 import type { App } from '../context.js';
 import { params, pageQuery as querystring } from './schemas.js';
 
-const body = z.custom<ScheduleRequest>(isJsonObject, 'Expected { agent, input } with `cron` or `every`');
-
 export function addScheduleRoutes(app: App): void {
-  app.post('/v1/schedules', { schema: { body } }, async ({ api, body }, reply) => {
-    const schedule = await api.schedules.create(body);
+  app.post('/v1/schedules', { schema: { body: scheduleRequestSchema } }, async ({ api, body }, reply) => {
+    const schedule = await api.schedules.create(body as ScheduleRequest);
     reply.code(201).header('location', `/v1/schedules/${encodeURIComponent(schedule.id)}`);
     return schedule;
   });
