@@ -1,7 +1,6 @@
 import { Command } from 'commander';
 import { DEFAULT_PORT, portOption } from '../options.js';
 import { print } from '../output/terminal.js';
-import { runUntilStopped } from '../production.js';
 
 const HELP = `
 Every request needs a key from \`runtree keys create\`. Runs are executed by \`runtree worker\`.
@@ -13,13 +12,14 @@ export function serveCommand(): Command {
     .option('--host <address>', 'the address to listen on; 0.0.0.0 for all', '127.0.0.1')
     .addOption(portOption())
     .addHelpText('after', HELP)
-    .action(({ host, port = DEFAULT_PORT }: { host: string; port?: number }) =>
-      runUntilStopped('serve', async (service, stopped) => {
+    .action(async ({ host, port = DEFAULT_PORT }: { host: string; port?: number }) => {
+      const { runUntilStopped } = await import('../production.js');
+      await runUntilStopped('serve', async (service, stopped) => {
         const { startServer } = await import('../../server/index.js');
         const server = await startServer(service, { host, port, auth: 'keys' });
         print(`listening on ${server.url}`);
         await stopped;
         await server.close();
-      }),
-    );
+      });
+    });
 }

@@ -1,6 +1,5 @@
 import { Command } from 'commander';
 import { print } from '../output/terminal.js';
-import { runUntilStopped } from '../production.js';
 
 const HELP = `
 Reads RUNTREE_DATABASE_URL, TEMPORAL_ADDRESS, RUNTREE_TASK_QUEUE and REDIS_URL.
@@ -10,10 +9,11 @@ export function workerCommand(): Command {
   return new Command('worker')
     .description('execute runs: their model calls and tool handlers')
     .addHelpText('after', HELP)
-    .action(() =>
-      runUntilStopped('worker', async (_service, stopped) => {
+    .action(async () => {
+      const { runUntilStopped } = await import('../production.js');
+      await runUntilStopped('worker', async (_service, stopped) => {
         print('worker ready');
         await stopped;
-      }),
-    );
+      });
+    });
 }

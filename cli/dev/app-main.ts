@@ -3,15 +3,16 @@ import { generate } from '../../codegen/generate.js';
 import { messageOf, RuntreeError } from '../../contracts/errors.js';
 import { openService } from '../../runtime/open-service.js';
 import type { Service } from '../../runtime/runtime.js';
-import { configuredServices } from '../../runtime/settings.js';
 import { type RunningServer, startServer } from '../../server/index.js';
 import { loadEnvFile } from '../env-file.js';
 import { DEFAULT_PORT } from '../options.js';
 import { notify } from '../output/terminal.js';
 import { terminalLogger } from '../output/terminal-logger.js';
+import { loadProject, type Project } from '../project.js';
 import type { AppReply, AppRequest, AppSteps } from './app-protocol.js';
 
 const root = process.cwd();
+let project: Project | undefined;
 let service: Service | undefined;
 let server: RunningServer | undefined;
 
@@ -19,10 +20,12 @@ const steps: AppSteps = {
   async load() {
     loadEnvFile(root);
     await generate(root, { check: false });
-    return configuredServices(root, process.env);
+    project = await loadProject(root);
+    return project.named;
   },
   async open(services) {
-    service = await openService({ root, env: { ...process.env, ...services }, logger: terminalLogger() });
+    const env = { ...process.env, ...services };
+    service = await openService({ root, config: project?.config, env, logger: terminalLogger() });
   },
   async listen(host, port) {
     if (!service) throw new RuntreeError('internal', 'The project was told to listen before it was opened.');

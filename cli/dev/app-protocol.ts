@@ -1,4 +1,4 @@
-import type { NamedServices } from '../target/start-services.js';
+import type { NamedServices } from '../project.js';
 
 /** What `dev` asks of the process that has loaded the project, in this order. */
 export interface AppSteps {

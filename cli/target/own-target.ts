@@ -1,9 +1,12 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openService } from '../../runtime/open-service.js';
 import type { Service } from '../../runtime/runtime.js';
-import { configuredServices } from '../../runtime/settings.js';
-import { divertConsole, notify } from '../output/terminal.js';
+import { notify } from '../output/terminal.js';
 import { terminalLogger } from '../output/terminal-logger.js';
+import type { Project } from '../project.js';
+import { dataDir } from './data-dir.js';
 import { hasGuests } from './guests.js';
 import { announce } from './local-server.js';
 import { startServices } from './start-services.js';
@@ -12,12 +15,14 @@ import type { Target, TargetOptions } from './target.js';
 const QUIET_WAIT_MS = 1_000;
 
 /** Opens the project in this process. */
-export async function openOwnTarget(root: string, { worker, signal }: TargetOptions): Promise<Target> {
-  divertConsole();
+export async function openOwnTarget(project: Project, { worker, signal }: TargetOptions): Promise<Target> {
+  const { root, config, named } = project;
   const logger = terminalLogger();
-  const named = await configuredServices(root, process.env);
-  if (named.temporal) {
-    const service = await openService({ root, logger, worker: worker === 'always' });
+  // A database whose runs were never on this project's own Temporal belongs to `serve` and `worker`, which find
+  // theirs at the default address. An answer delivered to any other would wake nothing.
+  const deployed = named.database && worker !== 'always' && !existsSync(join(dataDir(root), 'temporal.db'));
+  if (!named.memoryEngine && (named.temporal || deployed)) {
+    const service = await openService({ root, config, logger, worker: worker === 'always' });
     return { api: service, idle: false, close: () => service.close() };
   }
 
@@ -29,7 +34,9 @@ export async function openOwnTarget(root: string, { worker, signal }: TargetOpti
     const services = await startServices(root, named, { ui: false });
     closers.push(services.stop);
     const env = { ...process.env, ...services.env };
-    const service = await openService({ root, logger, env, worker: worker !== undefined });
+    // The memory engine has no form without a worker.
+    const executes = worker !== undefined || named.memoryEngine || services.env.RUNTREE_ENGINE === 'memory';
+    const service = await openService({ root, config, logger, env, worker: executes });
     closers.push(() => service.close());
     if (worker) closers.push(await share(root, service, signal));
     return { api: service, idle: !worker, close };

@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.js';
 import type { Api } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
+import { divertConsole } from '../output/terminal.js';
+import type { Project } from '../project.js';
 import { isAlive, signIn } from './guests.js';
 import { findLocalServer } from './local-server.js';
 
@@ -34,12 +36,15 @@ export async function openTarget(options: TargetOptions): Promise<Target> {
 
   const root = process.cwd();
   const deadline = Date.now() + WAIT_FOR_FOLDER_MS;
+  let project: Project | undefined;
+  divertConsole();
   for (;;) {
     const joined = await joinLocalServer(root);
     if (joined) return joined;
+    project ??= await (await import('../project.js')).loadProject(root);
     const { openOwnTarget } = await import('./own-target.js');
     try {
-      return await openOwnTarget(root, options);
+      return await openOwnTarget(project, options);
     } catch (error) {
       // Another command is starting or stopping the project's services.
       if (!isFolderInUse(error) || Date.now() > deadline || options.signal?.aborted) throw error;
