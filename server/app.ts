@@ -17,6 +17,13 @@ import { addSessionRoutes } from './routes/sessions.js';
 import { addSocketRoute } from './routes/socket.js';
 import { addStatusRoutes } from './routes/status.js';
 
+const socketOptions = {
+  // A frame a little over the limit gets an error that names it. One far over is not read, and closes with 1009.
+  maxPayload: 16 * limits.frameBytes,
+  // A slow reader finds its close code behind the data that it has yet to read.
+  closeTimeout: 120_000,
+};
+
 export async function createApp(context: ServerContext): Promise<App> {
   const { logger } = context.service;
   const app = Fastify({
@@ -43,8 +50,7 @@ export async function createApp(context: ServerContext): Promise<App> {
   );
 
   await app.register(websocket, {
-    // A frame a little over the limit gets an error that names it. One far over is not read, and closes with 1009.
-    options: { maxPayload: 16 * limits.frameBytes },
+    options: socketOptions,
     errorHandler: (error) => logger.debug({ err: error }, 'A WebSocket broke the protocol, and is being closed'),
     // Each socket closes itself, with a code.
     preClose: (done) => done(),

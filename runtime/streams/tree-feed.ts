@@ -38,6 +38,8 @@ export class TreeFeed {
   #beforeOpen: RunEvent[] | undefined = [];
   #afterGap: LiveEvent[] = [];
   #mending = false;
+  /** The store had events that the bus did not bring, and the bus has brought nothing since. */
+  #busIsSilent = false;
   #syncWanted = false;
   #wake: (() => void) | undefined;
 
@@ -46,6 +48,7 @@ export class TreeFeed {
     this.#bus = bus;
     this.#log = log;
     this.#subscription = bus.subscribe(rootId, (events) => {
+      this.#busIsSilent = false;
       for (const event of events) this.#receive(event);
     });
     // The log does not wait for the bus, which may be stalled.
@@ -148,7 +151,11 @@ export class TreeFeed {
     for (let wait = POLL_MS.min; ; ) {
       if (!this.#syncWanted && !this.#inFlight.isHolding && !this.#stop.signal.aborted) await this.#rest(wait);
       this.#syncWanted = false;
-      wait = (await this.#catchUp()) ? POLL_MS.min : Math.min(wait * 2, POLL_MS.max);
+      const wasBehind = await this.#catchUp();
+      wait = wasBehind ? POLL_MS.min : Math.min(wait * 2, POLL_MS.max);
+      this.#busIsSilent ||= wasBehind;
+      // Lost text shows as a gap only when more follows, and the model may be pausing.
+      if (this.#busIsSilent) this.#mend().catch(() => {});
     }
   }
 

@@ -17,7 +17,9 @@ describe('follow', () => {
     const reply = heldReply('One 😀', ' two', ' three');
     const run = await stack.start([reply]);
     const events: RunEvent[] = [];
-    const done = collect(follow(new Http({ url: proxy.url, apiKey: stack.key }), run.id, {}, 500), events);
+    const http = new Http({ url: proxy.url, apiKey: stack.key });
+    await http.json('GET', '/healthz');
+    const done = collect(follow(http, run.id, {}, 1_000), events);
     await expect.poll(() => liveText(events)).toBe('One 😀');
     proxy[fault]();
     reply.proceed();
