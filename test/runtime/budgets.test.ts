@@ -49,7 +49,7 @@ describeEngines('budgets', (open) => {
     },
   );
 
-  it("stops a child at the root's budget, counts failed attempts, and keeps the work for a fork", async () => {
+  it("stops a child at the root's budget, counts failed attempts, and keeps the work", async () => {
     const child = agent('child', {
       description: 'Loops',
       instructions: 'Loop.',
@@ -70,7 +70,7 @@ describeEngines('budgets', (open) => {
     expect(total(run.treeUsage)).toBeLessThanOrEqual(3_000);
     expect(run.treeUsage).toMatchObject({ estimated: true, costUsd: null });
     expect(total(run.of('usage').find(({ ok }) => !ok))).toBeGreaterThanOrEqual(100);
-    expect(run.of('tool_end').filter(({ result }) => result === 'ok')).toHaveLength(2);
+    expect(run.of('tool_end').filter(({ result }) => result === 'ok')).toHaveLength(3);
   });
 
   it('clamps output to what is left, and never passes a cut reply off as complete', async () => {

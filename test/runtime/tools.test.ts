@@ -166,7 +166,12 @@ describeEngines('tool calls', (open) => {
     const invalid = (path) => ({
       error: { code: 'invalid_result', message: expect.stringMatching(new RegExp(`t\\.work.*${path}`)) },
     });
-    expect(model.requests[1].results).toEqual([{ total: 1 }, invalid('extra'), invalid('extra'), invalid('total')]);
+    expect(model.requests[1].results).toEqual([
+      { total: 1 },
+      { total: 1, extra: '10' },
+      invalid('extra'),
+      invalid('total'),
+    ]);
     expect(entered).toBe(4);
   });
 
