@@ -13,17 +13,22 @@ export function stoppable<T>(
   return {
     [Symbol.asyncIterator](): AsyncIterator<T, undefined> {
       const controller = new AbortController();
-      const generator = generate(controller);
       const leave = (): void => controller.abort(LEFT);
+      // `signal.aborted` is a slow getter, and this is read for every event and viewer.
+      let stopped = false;
+      controller.signal.addEventListener('abort', () => {
+        stopped = true;
+        signal?.removeEventListener('abort', leave);
+      });
+      const generator = generate(controller);
       if (signal?.aborted) leave();
-      else signal?.addEventListener('abort', leave, { once: true });
-      controller.signal.addEventListener('abort', () => signal?.removeEventListener('abort', leave), { once: true });
+      else if (!stopped) signal?.addEventListener('abort', leave);
 
       return {
         async next() {
           try {
-            const result = controller.signal.aborted ? undefined : await generator.next();
-            if (result?.done === false && !controller.signal.aborted) return result;
+            const result = stopped ? undefined : await generator.next();
+            if (result?.done === false && !stopped) return result;
             leave();
           } catch (error) {
             controller.abort(error);

@@ -48,7 +48,7 @@ export class SocketLink {
 
   /** Sends JSON as a text frame. Gives what to wait for before sending more, if anything. */
   send(json: Buffer): Promise<void> | undefined {
-    if (this.ended.aborted) return undefined;
+    if (this.#socket.readyState !== this.#socket.OPEN) return undefined;
     // Frames of one tick leave in one system call.
     if (!this.#corked) {
       this.#corked = true;

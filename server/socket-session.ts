@@ -110,7 +110,7 @@ export class SocketSession {
   async #forward(api: Api, { runId, after, profile }: Subscribe, signal: AbortSignal): Promise<void> {
     try {
       for await (const event of api.runs.follow(runId, { after, profile, signal })) {
-        const backlog = signal.aborted ? undefined : this.#link.send(eventJson(event));
+        const backlog = this.#link.send(eventJson(event));
         if (backlog) await backlog;
       }
       if (!signal.aborted) void this.#notify({ op: 'end', runId });
