@@ -105,7 +105,7 @@ async function checkArgs(offer: Offer | BuiltInTool, args: Json, run: RunRecord)
 }
 
 async function planTool(planning: Planning, tool: ToolSpec, call: Call): Promise<CallPlan> {
-  const shown = { ...call, hint: fillHint(tool.display.call, call.args) };
+  const shown = { ...call, local: tool.local, hint: fillHint(tool.display.call, call.args) };
   const timeoutMs = tool.awaitTimeout;
   if (tool.external) return { ...shown, kind: 'await', awaitKind: 'external', timeoutMs };
   if (await needsApproval(planning, tool, call.args))
@@ -142,5 +142,5 @@ async function planChild(planning: Planning, child: AgentSpec, call: Call, decis
   decisions.push(...guarded.decisions);
   if ('blocked' in guarded) return refuse(call, guarded.blocked);
   const seed = { agent: child.id, input: guarded.value, typed: child.input !== null, policy: child.policy };
-  return { ...call, kind: 'agent', child: { ...seed, designHash: planning.design.hash } };
+  return { ...call, kind: 'agent', child: { ...seed, local: child.local, designHash: planning.design.hash } };
 }

@@ -1,11 +1,9 @@
 import type { Api, StartRequest } from '../contracts/api.js';
+import { MAX_SEQ } from '../contracts/requests.js';
 import type { Run } from '../contracts/run.js';
 import { backOff, follow, isPassing } from './follow.js';
 import { Http, path } from './http.js';
 import type { Client, ClientOptions, DesignTypes } from './types.js';
-
-/** A stream from this cursor carries no events, and ends when the run does. */
-const PAST_EVERY_SEQ = 2_147_483_647;
 
 /** JSON has no `Infinity`. As a cap it tightens nothing, so it is left out. */
 function withoutInfiniteCaps<Request extends StartRequest>(request: Request): Request {
@@ -15,7 +13,7 @@ function withoutInfiniteCaps<Request extends StartRequest>(request: Request): Re
 }
 
 async function result(http: Http, id: string, signal?: AbortSignal): Promise<Run> {
-  for await (const _ of follow(http, id, { after: PAST_EVERY_SEQ, profile: 'metrics', signal }));
+  for await (const _ of follow(http, id, { after: MAX_SEQ, profile: 'metrics', signal }));
   for (let failures = 0; ; failures++) {
     signal?.throwIfAborted();
     try {

@@ -5,6 +5,9 @@ import { contentSchema } from './messages.js';
 import { policyOverrideSchema } from './policy.js';
 import { runStatuses } from './run.js';
 
+/** The largest cursor. Following from it gives no events, and ends with the run. */
+export const MAX_SEQ = 2_147_483_647;
+
 export const profiles = ['debug', 'chat', 'metrics'] as const;
 
 /** Which events a subscriber gets: everything, what an end user may see, or usage and lifecycle without content. */
@@ -19,7 +22,8 @@ export const nameSchema = z
   .string()
   .min(1)
   .max(200)
-  .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Must not contain control characters or lone surrogates');
+  .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Must not contain control characters or lone surrogates')
+  .refine((name) => name !== '.' && name !== '..', 'Must not be . or .., which a URL cannot hold');
 
 const labelsSchema = z
   .record(z.string().min(1).max(200), z.string().max(2_000))
@@ -53,7 +57,7 @@ export const runQuerySchema = pageQuerySchema.extend({
 });
 
 export const followQuerySchema = z.strictObject({
-  after: z.int().min(0).max(2_147_483_647).default(0),
+  after: z.int().min(0).max(MAX_SEQ).default(0),
   profile: z.enum(profiles).default('debug'),
 });
 

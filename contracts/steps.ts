@@ -6,24 +6,34 @@ export interface RunRef {
   rootId: string;
 }
 
-/** A run's workflow starts with this, and continues-as-new with it. */
 export interface StepRef extends RunRef {
   step: number;
+}
+
+/** A run's workflow starts with this, and continues-as-new with it. `local` is as in {@link PendingCall}. */
+export interface RunStart extends StepRef {
+  local?: boolean;
 }
 
 export interface CallRef extends RunRef {
   callId: string;
 }
 
-/** A call that has no result yet. `timeoutMs` is what is left of its await's timeout. */
-export type PendingCall =
+/**
+ * A call that has no result yet. `timeoutMs` is what is left of its await's timeout. With `local`, its step (for a
+ * child, its model steps) runs in the worker that has the workflow, without a round trip to the engine.
+ */
+export type PendingCall = { local?: boolean } & (
   | { kind: 'tool'; callId: string }
   | { kind: 'agent'; callId: string; childRunId: string }
-  | { kind: 'approval' | 'answer'; callId: string; timeoutMs: number | null };
+  | { kind: 'approval' | 'answer'; callId: string; timeoutMs: number | null }
+);
 
 export type ModelStepOutcome =
   /** `step` is the last committed turn, which may be later than the one asked for. */
-  { kind: 'turn'; step: number; calls: PendingCall[]; maxParallel: number } | { kind: 'paused' } | { kind: 'ended' };
+  | { kind: 'turn'; step: number; calls: PendingCall[]; maxParallel: number; local?: boolean }
+  | { kind: 'paused' }
+  | { kind: 'ended' };
 
 export type ToolStepOutcome =
   { kind: 'done' } | { kind: 'waiting'; timeoutMs: number | null } | { kind: 'paused' } | { kind: 'ended' };

@@ -32,6 +32,7 @@ const AGENT_OPTIONS = {
   output: z.unknown(),
   uses: z.unknown(),
   tags: tagsSchema,
+  local: z.boolean().optional(),
   policy: policySchema.optional(),
   askUser: z.preprocess(
     (given) => (typeof given === 'boolean' ? (given ? {} : undefined) : given),
@@ -63,6 +64,7 @@ export function checkAgent(definition: AgentDefinition, readFile: ReadFile, plac
     output: output ?? null,
     call: callOf(options.input, input),
     policy: options.policy ?? policySchema.parse({}),
+    local: options.local ?? false,
     askUser: askUser ? { timeout: askUser.timeout ?? null } : null,
     guards: { input: guards?.input ?? [], output: guards?.output ?? [], tool: guards?.tool ?? [] },
   };

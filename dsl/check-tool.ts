@@ -41,6 +41,7 @@ const TOOL_OPTIONS = {
   display: z.strictObject({ call: z.string().optional(), result: z.string().optional() }).optional(),
   endsRun: z.boolean().optional(),
   cache: durationSchema.optional(),
+  local: z.boolean().optional(),
 };
 
 const NO_ARGS = shapeOf(z.object({}));
@@ -103,6 +104,7 @@ function checkTool(
     display,
     endsRun: options.endsRun ?? false,
     cache: options.cache ?? null,
+    local: options.local ?? false,
   };
 }
 
@@ -111,7 +113,7 @@ function checkCombination(options: Options<typeof TOOL_OPTIONS>, place: Place): 
     if (options[key]) place.at(key).report(`${reason}. Remove one of the two`);
   };
   if (options.external) {
-    for (const key of ['approval', 'cache', 'atMostOnce', 'retry'] as const)
+    for (const key of ['approval', 'cache', 'atMostOnce', 'retry', 'local'] as const)
       refuse(key, `An \`external\` tool has no handler for \`${key}\` to apply to`);
   }
   if (options.atMostOnce && (options.retry?.attempts ?? 1) > 1) refuse('retry', '`atMostOnce` allows one attempt');

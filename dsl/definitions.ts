@@ -40,6 +40,8 @@ export interface ToolOptions<Args extends z.ZodType = z.ZodType, Returns extends
   endsRun?: boolean;
   /** For how long a result answers calls with the same arguments in the same tenant. */
   cache?: Duration;
+  /** Run calls as Temporal local activities, which is faster. For handlers that take well under a few seconds. */
+  local?: boolean;
 }
 
 export interface ToolDefinition<Args extends z.ZodType = z.ZodType, Returns extends z.ZodType = z.ZodType> {
@@ -96,6 +98,8 @@ export interface AgentOptions {
   uses?: readonly Usable[] | (() => readonly Usable[]);
   tags?: string[];
   policy?: PolicyInput;
+  /** Run model calls as Temporal local activities, which is faster. For models that answer within a few seconds. */
+  local?: boolean;
   /** Gives the model a tool that puts a question to the user and waits. */
   askUser?: boolean | { timeout?: Duration };
   /** Names of functions in the config's `guards`, applied in order. */

@@ -53,6 +53,7 @@ export interface ToolSpec {
   readonly display: { readonly call?: string; readonly result?: string };
   readonly endsRun: boolean;
   readonly cache: number | null;
+  readonly local: boolean;
 }
 
 export interface ToolsetSpec {
@@ -94,6 +95,7 @@ export interface AgentSpec {
   /** In the order of `uses`. */
   readonly offers: readonly Offer[];
   readonly policy: Policy;
+  readonly local: boolean;
   readonly askUser: { readonly timeout: number | null } | null;
   readonly guards: Readonly<Record<'input' | 'output' | 'tool', readonly string[]>>;
 }

@@ -46,6 +46,7 @@ function agentManifest(agent: AgentSpec): AgentManifest {
     output: agent.output?.view('stored') ?? null,
     uses: agent.offers.map(({ target }) => target.id),
     policy: agent.policy,
+    local: agent.local,
     askUser: agent.askUser,
     guards: agent.guards,
   };
@@ -69,5 +70,6 @@ function toolManifest(tool: ToolSpec): ToolManifest {
     display: tool.display,
     endsRun: tool.endsRun,
     cache: tool.cache,
+    local: tool.local,
   };
 }

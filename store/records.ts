@@ -15,6 +15,8 @@ export interface RunSpec {
   callId: string | null;
   labels: Record<string, string>;
   policy: Policy;
+  /** Whether its model steps run as local activities. */
+  local?: boolean;
   /** Levels of children that may still be started below it, by its own policy and its ancestors'. */
   depthLeft: number;
   toolFilter: ToolFilter;
@@ -144,6 +146,7 @@ export interface CallRecord {
   readonly step: number;
   readonly tool: string;
   readonly childRunId: string | null;
+  readonly local?: boolean;
   /** As in the log: large arguments are a `BlobRef`. Null for a child, whose input is in its `run_start`. */
   args: Json;
   await: OpenAwait | null;
@@ -164,7 +167,7 @@ export interface SessionRecord {
 
 /** Something that the engine must be told. It is committed with its cause, and any process delivers it. */
 export type EngineTask =
-  | { kind: 'start'; runId: string; step: number }
+  | { kind: 'start'; runId: string; step: number; local?: boolean }
   /** Without a call, everything that the run waits for looks at the store again. */
   | { kind: 'wake'; runId: string; callId: string | null }
   | { kind: 'cancel'; runId: string }

@@ -1,4 +1,4 @@
-import type { PendingCall, RunRef, StepRef } from '../contracts/steps.js';
+import type { PendingCall, RunRef, RunStart } from '../contracts/steps.js';
 import type { Effects } from './effects.js';
 import { createSlots, type Slots } from './slots.js';
 import type { Wakes } from './wakes.js';
@@ -8,12 +8,12 @@ import type { Wakes } from './wakes.js';
  * or the place to go on from when the engine wants a fresh history. The store holds all state, so the loop can be
  * started again at any step.
  */
-export async function runLoop(start: StepRef, effects: Effects, wakes: Wakes): Promise<StepRef | null> {
+export async function runLoop(start: RunStart, effects: Effects, wakes: Wakes): Promise<RunStart | null> {
   const run: RunRef = { runId: start.runId, rootId: start.rootId };
-  let step = start.step;
+  let { step, local } = start;
   do {
     const woken = wakes.mark();
-    const turn = await effects.modelStep({ ...run, step });
+    const turn = await effects.modelStep({ ...run, step }, local);
     if (turn.kind === 'ended') return null;
     if (turn.kind === 'paused') {
       await effects.waitUntil(woken, null);
@@ -23,8 +23,9 @@ export async function runLoop(start: StepRef, effects: Effects, wakes: Wakes): P
     const scope = { run, effects, wakes, slots: createSlots(turn.maxParallel), woken };
     if ((await allUnlessEnded(turn.calls.map((call) => runCall(call, scope)))) === 'ended') return null;
     step = turn.step + 1;
+    local = turn.local;
   } while (!effects.historyIsLong());
-  return { ...run, step };
+  return { ...run, step, local };
 }
 
 interface TurnScope {
@@ -41,9 +42,9 @@ type CallEnd = 'done' | 'ended';
 /** Sees one call through to its result. It holds a slot while it works, and none while it waits for a person. */
 async function runCall(call: PendingCall, scope: TurnScope): Promise<CallEnd> {
   const { run, effects, wakes, slots } = scope;
-  const { callId } = call;
+  const { callId, local } = call;
   if (call.kind === 'agent') {
-    await slots(() => effects.runChild({ runId: call.childRunId, rootId: run.rootId }));
+    await slots(() => effects.runChild({ runId: call.childRunId, rootId: run.rootId, step: 1, local }));
     return 'done';
   }
 
@@ -56,7 +57,7 @@ async function runCall(call: PendingCall, scope: TurnScope): Promise<CallEnd> {
       if (wakes.take(callId) && call.kind === 'answer') return 'done';
     }
     woken = wakes.mark();
-    const outcome = await slots(() => effects.toolStep({ ...run, callId }));
+    const outcome = await slots(() => effects.toolStep({ ...run, callId }, local));
     if (outcome.kind === 'done' || outcome.kind === 'ended') return outcome.kind;
     wait = outcome.kind === 'waiting' ? outcome : { timeoutMs: null };
   }

@@ -1,4 +1,6 @@
 import {
+  ActivityFailure,
+  ApplicationFailure,
   CancellationScope,
   ChildWorkflowCancellationType,
   ChildWorkflowFailure,
@@ -9,12 +11,13 @@ import {
   isCancellation,
   ParentClosePolicy,
   proxyActivities,
+  proxyLocalActivities,
   setHandler,
   sleep,
   WorkflowIdReusePolicy,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { RunRef, StepRef, Steps } from '../contracts/steps.js';
+import type { RunStart, Steps } from '../contracts/steps.js';
 import type { Effects } from './effects.js';
 import { WAKE_SIGNAL } from './names.js';
 import { runLoop } from './run-loop.js';
@@ -31,9 +34,11 @@ const steps = proxyActivities<Steps>({
   retry: { initialInterval: '500 milliseconds', maximumInterval: '3 seconds' },
 });
 
+const localSteps = proxyLocalActivities<Steps>({ startToCloseTimeout: '3650 days', retry: { maximumAttempts: 1 } });
+
 const effects: Effects = {
-  modelStep: steps.modelStep,
-  toolStep: steps.toolStep,
+  modelStep: (ref, local) => schedule(local, (via) => via.modelStep(ref)),
+  toolStep: (ref, local) => schedule(local, (via) => via.toolStep(ref)),
   runChild,
   waitUntil: async (holds, timeoutMs) => {
     await (timeoutMs === null ? condition(holds) : condition(holds, Math.max(1, timeoutMs)));
@@ -42,7 +47,7 @@ const effects: Effects = {
 };
 
 /** The one workflow of every run. Its id is the run's id. */
-export async function runtreeRun(start: StepRef): Promise<void> {
+export async function runtreeRun(start: RunStart): Promise<void> {
   const wakes = new Wakes();
   setHandler(defineSignal<[string | null]>(WAKE_SIGNAL), (callId) => wakes.wake(callId));
   try {
@@ -63,11 +68,29 @@ export async function runtreeSchedule(scheduleKey: string): Promise<void> {
   await steps.fireSchedule({ scheduleKey, firing: workflowInfo().workflowId });
 }
 
-async function runChild(child: RunRef): Promise<void> {
+/** Only a first attempt is local. A retry may need a long wait, or another worker. */
+async function schedule<T>(
+  local: boolean | undefined,
+  step: (via: Pick<Steps, 'modelStep' | 'toolStep'>) => Promise<T>,
+): Promise<T> {
+  if (!local) return step(steps);
+  try {
+    return await step(localSteps);
+  } catch (error) {
+    if (CancellationScope.current().consideredCancelled) throw error;
+    const failure = error instanceof ActivityFailure ? error.cause : error;
+    const delayMs = failure instanceof ApplicationFailure ? failure.details?.[0] : undefined;
+    if (typeof delayMs === 'number') await sleep(delayMs);
+    return step(steps);
+  }
+}
+
+async function runChild(start: RunStart): Promise<void> {
+  const child = { runId: start.runId, rootId: start.rootId };
   try {
     await executeChild(runtreeRun, {
       workflowId: child.runId,
-      args: [{ ...child, step: 1 }],
+      args: [start],
       workflowIdReusePolicy: WorkflowIdReusePolicy.ALLOW_DUPLICATE_FAILED_ONLY,
       // Whenever a parent closes early, the store has ended its children, or is about to.
       cancellationType: ChildWorkflowCancellationType.ABANDON,

@@ -1,6 +1,6 @@
 import type { StepHandlers } from '../../activities/run-steps.js';
 import type { Schedule } from '../../contracts/api.js';
-import type { StepRef } from '../../contracts/steps.js';
+import type { RunStart } from '../../contracts/steps.js';
 
 export type Timing = Pick<Schedule, 'cron' | 'timezone' | 'every' | 'paused' | 'createdAt'>;
 
@@ -15,7 +15,7 @@ export interface WorkerOptions {
 /** Decides what happens next. Every method can be repeated safely, and throws only when the engine is out of reach. */
 export interface Engine {
   /** Starts the run's workflow, unless it has one. */
-  start(ref: StepRef): Promise<void>;
+  start(ref: RunStart): Promise<void>;
   /** Does nothing if the run has no open workflow: one that starts later reads the store anyway. */
   wake(runId: string, callId: string | null): Promise<void>;
   cancel(runId: string): Promise<void>;

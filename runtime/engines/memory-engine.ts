@@ -4,7 +4,7 @@ import { type EngineAttempt, RetryLater } from '../../activities/attempt.js';
 import type { StepHandlers } from '../../activities/run-steps.js';
 import { mintId } from '../../contracts/ids.js';
 import type { Logger } from '../../contracts/logger.js';
-import type { StepRef } from '../../contracts/steps.js';
+import type { RunStart } from '../../contracts/steps.js';
 import type { Effects } from '../../workflows/effects.js';
 import { runLoop } from '../../workflows/run-loop.js';
 import { createSlots, type Slots } from '../../workflows/slots.js';
@@ -39,7 +39,7 @@ export class MemoryEngine implements Engine {
     setMaxListeners(0, this.#shutdown.signal);
   }
 
-  async start(ref: StepRef): Promise<void> {
+  async start(ref: RunStart): Promise<void> {
     this.#execute(ref);
   }
 
@@ -90,7 +90,7 @@ export class MemoryEngine implements Engine {
     return this.drain();
   }
 
-  #execute(ref: StepRef, parent?: AbortSignal): Promise<void> {
+  #execute(ref: RunStart, parent?: AbortSignal): Promise<void> {
     const existing = this.#executions.get(ref.runId);
     if (existing || this.#draining) return existing?.done ?? new Promise(() => {});
     const stop = new AbortController();
@@ -101,8 +101,7 @@ export class MemoryEngine implements Engine {
     const effects: Effects = {
       modelStep: (step) => this.#retry(signal, (steps, attempt) => steps.modelStep(step, attempt)),
       toolStep: (call) => this.#retry(signal, (steps, attempt) => steps.toolStep(call, attempt)),
-      runChild: (child) =>
-        signal.aborted ? Promise.reject(signal.reason) : this.#execute({ ...child, step: 1 }, signal),
+      runChild: (child) => (signal.aborted ? Promise.reject(signal.reason) : this.#execute(child, signal)),
       waitUntil: (condition, timeoutMs) => waiters.until(condition, timeoutMs),
       historyIsLong: () => false,
     };

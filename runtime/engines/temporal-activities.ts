@@ -38,11 +38,13 @@ export function toActivities(steps: StepHandlers, shutdown: AbortSignal, logger:
 /** Temporal gets a code, and never a message or cause, which could hold a run's content. */
 function toFailure(error: unknown): ApplicationFailure {
   const code = error instanceof RetryLater || error instanceof RuntreeError ? error.code : 'internal';
+  // Zero would mean the policy's own interval.
+  const delayMs = error instanceof RetryLater ? Math.max(1, Math.round(error.delayMs)) : undefined;
   const failure = ApplicationFailure.create({
     type: code,
     message: code,
-    // Zero would mean the policy's own interval.
-    ...(error instanceof RetryLater && { nextRetryDelay: Math.max(1, Math.round(error.delayMs)) }),
+    // A workflow that retries a local step can read the delay from `details` only.
+    ...(delayMs && { nextRetryDelay: delayMs, details: [delayMs] }),
     // We have logged what is worth logging.
     category: ApplicationFailureCategory.BENIGN,
   });

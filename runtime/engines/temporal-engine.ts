@@ -8,7 +8,7 @@ import {
 import type { StepHandlers } from '../../activities/run-steps.js';
 import { messageOf, RuntreeError } from '../../contracts/errors.js';
 import type { Logger } from '../../contracts/logger.js';
-import type { StepRef } from '../../contracts/steps.js';
+import type { RunStart } from '../../contracts/steps.js';
 import { RUN_WORKFLOW, WAKE_SIGNAL } from '../../workflows/names.js';
 import type { TemporalSettings } from '../settings.js';
 import type { Engine, Timing, WorkerOptions, WorkflowState } from './engine.js';
@@ -35,7 +35,7 @@ export class TemporalEngine implements Engine {
     this.#client = new Client({ connection: this.#connection, namespace });
   }
 
-  async start(ref: StepRef): Promise<void> {
+  async start(ref: RunStart): Promise<void> {
     await this.#call(WorkflowExecutionAlreadyStartedError, () =>
       this.#client.workflow.start(RUN_WORKFLOW, {
         workflowId: ref.runId,

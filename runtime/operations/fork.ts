@@ -13,12 +13,13 @@ export async function fork(scope: Scope, id: string, body: unknown): Promise<str
   const { step, message } = parseRequest(forkRequestSchema, body);
   const source = await findRun(scope, id);
   const { labels, toolFilter, override } = source.spec;
-  const { policy } = tightenPolicy(findAgent(scope, source.agent).policy, (override ?? {}) as Override);
+  const agent = findAgent(scope, source.agent);
+  const { policy } = tightenPolicy(agent.policy, (override ?? {}) as Override);
   const identity = { id: mintId('run'), agent: source.agent, tenant: scope.tenant, sessionId: null };
 
   const guarded = message === undefined ? undefined : await guardMessage(scope, { ...source, ...identity }, message);
   if (guarded && 'blocked' in guarded) throw new RuntreeError('guard_blocked', guarded.blocked.message);
-  const seed = { ...identity, labels, toolFilter, override, policy, designHash: scope.design.hash };
+  const seed = { ...identity, labels, toolFilter, override, policy, local: agent.local, designHash: scope.design.hash };
   await changeRun(scope, source, async (ledger, current) => {
     const run = await forkRun(ledger, current, { seed, step, message: guarded?.value as Content | undefined });
     for (const decision of guarded?.decisions ?? []) ledger.append(run, 'guard_decision', decision);

@@ -1,7 +1,13 @@
 import type { FollowOptions, RunOperations } from '../../contracts/api.js';
 import type { RunEvent } from '../../contracts/events.js';
 import { parseRequest } from '../../contracts/issues.js';
-import { eventQuerySchema, followQuerySchema, messageRequestSchema, runQuerySchema } from '../../contracts/requests.js';
+import {
+  eventQuerySchema,
+  followQuerySchema,
+  MAX_SEQ,
+  messageRequestSchema,
+  runQuerySchema,
+} from '../../contracts/requests.js';
 import { isEnded, type Run } from '../../contracts/run.js';
 import { stoppable } from '../../contracts/stoppable.js';
 import type { Ledger } from '../../store/ledger.js';
@@ -13,8 +19,6 @@ import { fork } from './fork.js';
 import { sendMessage } from './messages.js';
 import { changeRun, findRun, type Scope } from './scope.js';
 import { submit } from './submit.js';
-
-const PAST_ANY_SEQ = 2_147_483_647;
 
 export function runOperations(scope: Scope): RunOperations {
   const { store, streams, tenant, actor } = scope;
@@ -46,7 +50,7 @@ export function runOperations(scope: Scope): RunOperations {
     result: async (id, { signal } = {}) => {
       const run = await findRun(scope, id);
       if (!isEnded(run.status))
-        for await (const _ of streams.follow(run, { after: PAST_ANY_SEQ, profile: 'metrics', signal }));
+        for await (const _ of streams.follow(run, { after: MAX_SEQ, profile: 'metrics', signal }));
       signal?.throwIfAborted();
       return get(id);
     },

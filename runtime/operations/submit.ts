@@ -97,6 +97,7 @@ async function start(
     typed: agent.input !== null,
     labels,
     policy,
+    local: agent.local,
     toolFilter: { allowTags, denyTags },
     override,
     designHash: scope.design.hash,

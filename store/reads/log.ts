@@ -1,6 +1,7 @@
 import type { LoggedEvent } from '../../contracts/events.js';
 import type { Sql } from '../database/tables.js';
 import { eventFromRow } from '../rows.js';
+import { noSuchRun } from './runs.js';
 
 /** A page of the log stops at about this size, however few events that makes. */
 const MAX_PAGE_SIZE = 4 * 1024 * 1024;
@@ -30,12 +31,11 @@ export async function readLastSeq(sql: Sql, rootId: string): Promise<number> {
   return row?.last_seq ?? 0;
 }
 
-/** The ids of a run and its descendants so far, and the `seq` of its `run_end`. */
+/** The `seq` of a run's `run_end`, and the ids of its subtree so far. A root needs none, as its whole log is its own. */
 export async function readSubtree(sql: Sql, runId: string): Promise<{ ids: string[]; endSeq: number | null }> {
-  const rootId = sql.selectFrom('runs').select('root_id').where('id', '=', runId);
-  const rows = await sql.selectFrom('runs').select(['id', 'path', 'end_seq']).where('root_id', '=', rootId).execute();
-  return {
-    ids: rows.filter(({ path }) => path.includes(`${runId}/`)).map(({ id }) => id),
-    endSeq: rows.find(({ id }) => id === runId)?.end_seq ?? null,
-  };
+  const run = await sql.selectFrom('runs').select(['root_id', 'end_seq']).where('id', '=', runId).executeTakeFirst();
+  if (!run) throw noSuchRun(runId);
+  if (run.root_id === runId) return { ids: [], endSeq: run.end_seq };
+  const rows = await sql.selectFrom('runs').select(['id', 'path']).where('root_id', '=', run.root_id).execute();
+  return { ids: rows.filter(({ path }) => path.includes(`${runId}/`)).map(({ id }) => id), endSeq: run.end_seq };
 }

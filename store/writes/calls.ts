@@ -10,7 +10,7 @@ import { addChild, logStart, type RunSeed } from './create-run.js';
 import { refreshStatus } from './status.js';
 
 /** What is to become of one call that a model made. */
-export type CallPlan = { callId: string; tool: string; args: Json; hint?: string } & (
+export type CallPlan = { callId: string; tool: string; args: Json; hint?: string; local?: boolean } & (
   | { kind: 'refused'; error: ErrorInfo }
   | { kind: 'tool' }
   | { kind: 'await'; awaitKind: AwaitKind; timeoutMs: number | null }
@@ -39,6 +39,7 @@ export function openCall(ledger: Ledger, run: RunRecord, plan: CallPlan): void {
     step,
     tool,
     childRunId: child?.id ?? null,
+    local: child ? child.spec.local : plan.local,
     args: child ? null : args,
     await: null,
     attempts: noAttempts(),
@@ -114,10 +115,11 @@ export function timeLeft({ expiresAt }: OpenAwait, now: number): number | null {
 }
 
 export function toPending(call: CallRecord, now: number): PendingCall {
-  if (call.childRunId) return { kind: 'agent', callId: call.id, childRunId: call.childRunId };
-  if (!call.await) return { kind: 'tool', callId: call.id };
+  const common = { callId: call.id, ...(call.local && { local: true }) };
+  if (call.childRunId) return { kind: 'agent', ...common, childRunId: call.childRunId };
+  if (!call.await) return { kind: 'tool', ...common };
   const kind = call.await.kind === 'approval' ? 'approval' : 'answer';
-  return { kind, callId: call.id, timeoutMs: timeLeft(call.await, now) };
+  return { kind, ...common, timeoutMs: timeLeft(call.await, now) };
 }
 
 export function outcomeUnknown(call: CallRecord, cause: string): ErrorInfo {

@@ -13,6 +13,7 @@ export interface RunSeed {
   /** Whether `input` is the value of a schema, and not a message. */
   typed: boolean;
   policy: Policy;
+  local?: boolean;
   designHash: string;
 }
 
@@ -35,18 +36,23 @@ export function noNotes(): ModelStepNotes {
 
 /** Adds a root that has not been admitted to a thread, and whose `run_start` is still to be logged. */
 export function addRoot(ledger: Ledger, seed: RootSeed, forkOf: RunSpec['forkOf'] = null): RunRecord {
-  const { id, tenant, sessionId, labels, policy, toolFilter, override } = seed;
+  const { id, tenant, sessionId, labels, policy, local, toolFilter, override } = seed;
   const lockKey = sessionId === null ? id : sessionLockKey(tenant, sessionId);
   const budgeted = { tokens: policy.budget.tokens !== null, usd: policy.budget.usd !== null };
   return addRun(
     ledger,
     { id, rootId: id, parentId: null, path: `${id}/`, lockKey, tenant, agent: seed.agent, sessionId },
-    { callId: null, labels, policy, depthLeft: policy.maxDepth, toolFilter, budgeted, override, forkOf },
+    { callId: null, labels, policy, local, depthLeft: policy.maxDepth, toolFilter, budgeted, override, forkOf },
   );
 }
 
 /** Adds a child, with a transcript of its own, whose `run_start` is still to be logged. */
-export function addChild(ledger: Ledger, parent: RunRecord, callId: string, { agent, policy }: RunSeed): RunRecord {
+export function addChild(
+  ledger: Ledger,
+  parent: RunRecord,
+  callId: string,
+  { agent, policy, local }: RunSeed,
+): RunRecord {
   const id = mintId('run');
   const { rootId, lockKey, tenant, sessionId, spec } = parent;
   const child = addRun(
@@ -56,6 +62,7 @@ export function addChild(ledger: Ledger, parent: RunRecord, callId: string, { ag
       ...spec,
       callId,
       policy,
+      local,
       depthLeft: Math.min(spec.depthLeft - 1, policy.maxDepth),
       budgeted: {
         tokens: spec.budgeted.tokens || policy.budget.tokens !== null,
@@ -74,6 +81,11 @@ export function addChild(ledger: Ledger, parent: RunRecord, callId: string, { ag
 export function logStart(ledger: Ledger, run: RunRecord, { input, typed, designHash }: RunSeed, step = 1): void {
   const data = { input, typed, parentId: run.parentId, callId: run.spec.callId, designHash };
   run.startSeq = ledger.append(run, 'run_start', data, step);
+}
+
+/** Has the engine start the workflow of a root that has its thread. */
+export function launch(ledger: Ledger, { id, state, spec }: RunRecord): void {
+  ledger.tellEngine({ kind: 'start', runId: id, step: state.step + 1, local: spec.local });
 }
 
 type Identity = Pick<RunRecord, 'id' | 'rootId' | 'parentId' | 'path' | 'lockKey' | 'tenant' | 'agent' | 'sessionId'>;

@@ -10,7 +10,7 @@ import { readValue } from '../reads/blobs.js';
 import { readThread, type ThreadEntry } from '../reads/threads.js';
 import type { RunRecord } from '../records.js';
 import { addMessage } from './control.js';
-import { addRoot, logStart, type RootSeed } from './create-run.js';
+import { addRoot, launch, logStart, type RootSeed } from './create-run.js';
 
 export interface Fork {
   seed: Omit<RootSeed, 'input' | 'typed'>;
@@ -41,7 +41,7 @@ export async function forkRun(ledger: Ledger, source: RunRecord, { seed, step, m
   await copyBlobs(ledger, run);
 
   if (message !== undefined) addMessage(ledger, run, message);
-  ledger.tellEngine({ kind: 'start', runId: run.id, step: turn });
+  launch(ledger, run);
   return run;
 }
 

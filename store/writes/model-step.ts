@@ -90,7 +90,13 @@ export function committedTurn(ledger: Ledger, run: RunRecord): ModelStepOutcome 
   if (isEnded(run.status)) return { kind: 'ended' };
   const calls = ledger.calls.values().filter(({ runId }) => runId === run.id);
   const { maxParallel } = run.spec.policy;
-  return { kind: 'turn', step: run.state.step, calls: calls.map((call) => toPending(call, ledger.now)), maxParallel };
+  return {
+    kind: 'turn',
+    step: run.state.step,
+    calls: calls.map((call) => toPending(call, ledger.now)),
+    maxParallel,
+    ...(run.spec.local && { local: true }),
+  };
 }
 
 /** Logs the current attempt as failed, and gives up its claim. */

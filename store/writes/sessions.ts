@@ -4,6 +4,7 @@ import type { Ledger } from '../ledger.js';
 import { findSession, noSuchSession } from '../reads/sessions.js';
 import type { RunRecord, SessionRecord } from '../records.js';
 import { sessionFromRow, sessionToRow } from '../rows.js';
+import { launch } from './create-run.js';
 
 /** Finds the session, or makes it. The transaction holds the session's lock. */
 export async function openSession(ledger: Ledger, tenant: string, id: string): Promise<SessionRecord> {
@@ -28,7 +29,7 @@ export async function admit(ledger: Ledger, session: SessionRecord, run: RunReco
   if (!run) return;
   const { turns, window } = session.state;
   Object.assign(run.state, { thread: session.thread, turnBase: turns, inputTurn: turns + 1, window });
-  ledger.tellEngine({ kind: 'start', runId: run.id, step: 1 });
+  launch(ledger, run);
 }
 
 /** Passes the session on from a root that has just ended, if that root held it. */

@@ -5,7 +5,7 @@ import type { Lock } from '../database/database.js';
 import type { Ledger } from '../ledger.js';
 import type { RunRecord } from '../records.js';
 import { stopRun } from './control.js';
-import { addRoot, logStart, type RootSeed, sessionLockKey } from './create-run.js';
+import { addRoot, launch, logStart, type RootSeed, sessionLockKey } from './create-run.js';
 import { cancellation, endRun, failure } from './end-run.js';
 import { bindKey, type Idempotency } from './idempotency.js';
 import { admit, openSession, sessionBusy } from './sessions.js';
@@ -38,7 +38,7 @@ export async function startRun(
     // It never gets a thread.
   } else if (!session) {
     run.state.thread = run.id;
-    ledger.tellEngine({ kind: 'start', runId: run.id, step: 1 });
+    launch(ledger, run);
   } else if (!session.activeRunId) {
     await admit(ledger, session, run);
   } else if (onBusy === 'reject') {

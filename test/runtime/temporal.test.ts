@@ -68,6 +68,22 @@ describeWith(['temporal', 'redis', 'postgres'], 'runs on Temporal', () => {
     expect(text).not.toContain('SECRET');
   });
 
+  it('runs local steps without activities, and retries a failed one as an ordinary activity, after its backoff', async () => {
+    const quick = toolset('t', {
+      tools: { work: tool({ description: 'Works', local: true, retry: { backoff: '1200ms' } }) },
+    });
+    const helper = agent('child', { description: 'Helps', instructions: 'Help.', local: true });
+    const design = [agent('a', { instructions: 'Lead.', uses: [quick, helper], local: true })];
+    const model = scriptedModel([calls('t_work', ['child', { message: 'Go' }]), 'Helped', calls('t_work'), 'Done']);
+    const entered = [];
+    const work = () => (entered.push(performance.now()) === 2 ? Promise.reject(new Error('SECRET')) : 'SECRET');
+    const run = await (await openForTest({ ...configOf(model, work), design }, await realEnv())).run('a');
+    const histories = [await historyOf(run.id), await historyOf(run.of('tool_start')[1].childRunId)];
+    expect([run.output, ...histories.map(activitiesOf)]).toEqual(['Done', ['toolStep'], []]);
+    expect(entered[2] - entered[1]).toBeGreaterThan(1_150);
+    expect(textOf(histories)).not.toContain('SECRET');
+  });
+
   it('has as small a history for 100 turns of 5 KB on 800 KB as for empty messages', async () => {
     const model = scriptedModel(({ turn, input }) =>
       turn > 100 ? 'Done' : calls(['t_work', { text: input.length > 2 ? 'big' : '' }]),
