@@ -3,13 +3,12 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { agent } from '../dsl/index.js';
-import { type Config, createRuntime, type ModelOptions, type RuntimeOptions } from '../runtime/index.js';
+import { createRuntime } from '../runtime/index.js';
 import { chat, startMockProvider } from './mock-provider.js';
 import { positiveArgument, report, runtimeSettings, type Servers } from './model-bench.js';
 
 const WORKERS = ['a', 'b', 'c'];
-const SCRIPT = fileURLToPath(import.meta.url);
-const JITI = fileURLToPath(new URL('../node_modules/.bin/jiti', import.meta.url));
+const WORKER_SCRIPT = new URL('model-rate-worker.mjs', import.meta.url);
 
 export interface RateFigures {
   passed: boolean;
@@ -24,9 +23,7 @@ export interface RateFigures {
 
 const greeter = agent('greeter', { description: 'Greets', instructions: 'Greet.' });
 
-const configOf = (model: ModelOptions): Config => ({ design: [greeter], models: { default: model } });
-
-/** Starts more runs than the limit allows, all at once, and counts requests where they arrive. */
+/** Starts more runs than the limit allows, and counts requests where they arrive. */
 export async function measureRateLimit(
   servers: Servers,
   { requestsPerMinute, seconds }: { requestsPerMinute: number; seconds: number },
@@ -34,20 +31,23 @@ export async function measureRateLimit(
   const provider = await startMockProvider(() => ({ events: [chat.text('Hello'), chat.finish()] }));
   const model = { model: 'openai-compatible:test', baseUrl: provider.url, rateLimit: { requestsPerMinute } };
   const settings = runtimeSettings(servers);
-  const runtime = await createRuntime({ ...settings, config: configOf(model), worker: false });
+  const runtime = await createRuntime({
+    ...settings,
+    config: { design: [greeter], models: { default: model } },
+    worker: false,
+  });
   // The key tells the provider which worker is calling.
   const workers = WORKERS.map((apiKey) =>
-    fork(JITI, [SCRIPT, 'worker', JSON.stringify([settings, { ...model, apiKey }])], { execArgv: [] }),
+    fork(WORKER_SCRIPT, [JSON.stringify({ settings, model: { ...model, apiKey } })], { execArgv: [] }),
   );
   try {
     await Promise.all(workers.map(ready));
     const allowed = (requestsPerMinute * seconds) / 60;
-    const runs = Math.ceil(allowed * 1.3);
-    const started = await Promise.all(
-      Array.from({ length: runs }, () => runtime.runs.start({ agent: 'greeter', input: 'Hi' })),
-    );
-    const ended = await Promise.all(started.map(({ id }) => runtime.runs.result(id)));
-    const completed = ended.filter(({ status }) => status === 'completed').length;
+    const runs = Math.ceil(allowed * 1.5);
+    const ids: string[] = [];
+    while (ids.length < runs) ids.push((await runtime.runs.start({ agent: 'greeter', input: 'Hi' })).id);
+    let completed = 0;
+    for (const id of ids) if ((await runtime.runs.result(id)).status === 'completed') completed++;
     const { requests } = provider;
     const received = requests.filter(({ at }) => at < (requests[0]?.at ?? 0) + seconds * 1_000).length;
     const requestsByWorker = WORKERS.map(
@@ -68,12 +68,7 @@ function ready(worker: ChildProcess): Promise<unknown> {
   });
 }
 
-if (process.argv[1] === SCRIPT && process.argv[2] === 'worker') {
-  process.once('disconnect', () => process.exit(1));
-  const [settings, model]: [RuntimeOptions, ModelOptions] = JSON.parse(process.argv[3] ?? '');
-  await createRuntime({ ...settings, config: configOf(model) });
-  process.send?.('ready');
-} else if (process.argv[1] === SCRIPT) {
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const options = {
     requestsPerMinute: positiveArgument(0, 'requests a minute', 300),
     seconds: positiveArgument(1, 'seconds', 60),

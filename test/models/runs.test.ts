@@ -129,10 +129,10 @@ describeWith(['temporal', 'redis'], 'a run on Temporal', () => {
   });
 
   it('stays under one rate limit on three worker processes', async () => {
-    const figures = await measureRateLimit(servers(), { requestsPerMinute: 240, seconds: 8 });
+    const figures = await measureRateLimit(servers(), { requestsPerMinute: 120, seconds: 8 });
     expect(figures.completed).toBe(figures.runs);
     // Over so short a time, the burst of two seconds shows.
-    expect(figures.received).toBeLessThanOrEqual(figures.allowed + 9);
+    expect(figures.received).toBeLessThanOrEqual(figures.allowed + 5);
     expect(figures.requestsByWorker.filter(Boolean).length).toBeGreaterThan(1);
-  }, 120_000);
+  });
 });
