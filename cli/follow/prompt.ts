@@ -1,4 +1,5 @@
 import { createInterface } from 'node:readline/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Answer, Await } from '../../contracts/api.js';
 import { messageOf } from '../../contracts/errors.js';
 import { isJsonObject, type Json } from '../../contracts/json.js';
@@ -6,6 +7,8 @@ import { formatArguments, formatValue, preview } from '../output/format.js';
 import { notify } from '../output/terminal.js';
 
 type ReadLine = (prompt: string) => Promise<string>;
+
+const TYPED_AHEAD_MS = 25;
 
 export function canPrompt(): boolean {
   return Boolean(process.stdin.isTTY && process.stderr.isTTY);
@@ -20,6 +23,7 @@ export async function promptFor(
   closed: AbortSignal,
   send: (answer: Answer) => Promise<string | undefined>,
 ): Promise<boolean> {
+  await discardTypedAhead();
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const left = new AbortController();
   const signal = AbortSignal.any([closed, left.signal]);
@@ -43,6 +47,13 @@ export async function promptFor(
   } finally {
     terminal.close();
   }
+}
+
+/** A key that was pressed before the question appeared is no answer to it. */
+async function discardTypedAhead(): Promise<void> {
+  process.stdin.setRawMode(true).resume();
+  await sleep(TYPED_AHEAD_MS);
+  process.stdin.setRawMode(false).pause();
 }
 
 function choicesOf(args: Json): string[] {

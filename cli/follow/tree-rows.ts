@@ -1,6 +1,6 @@
 import type { LiveCall, LiveRun, LiveTree } from '../../contracts/fold.js';
 import { isEnded, type RunStatus } from '../../contracts/run.js';
-import { formatDuration, formatUsage, preview } from '../output/format.js';
+import { brief, formatDuration, formatUsage } from '../output/format.js';
 import { safeLine } from '../output/safe-text.js';
 
 /** One line of the drawing, before it is cut to the screen. */
@@ -65,7 +65,7 @@ function runDetail(run: LiveRun, tree: LiveTree, now: number): string {
   const elapsed = (run.endedAt ? Date.parse(run.endedAt) : now) - Date.parse(run.createdAt);
   const retrying = !run.endedAt && !run.draft && run.voided && run.voided.step > run.steps;
   return joined(
-    run === tree.root ? safeLine(run.id) : preview(run.input, 60),
+    run === tree.root ? safeLine(run.id) : brief(run.input, 50),
     run.status !== 'running' && run.status !== 'completed' && run.status,
     run.status === 'failed' && run.error && safeLine(run.error.message),
     retrying && lastFailure(run, undefined),
@@ -75,11 +75,11 @@ function runDetail(run: LiveRun, tree: LiveTree, now: number): string {
 }
 
 function callDetail(call: LiveCall, run: LiveRun): string {
-  const what = call.hint ? safeLine(call.hint) : preview(call.args);
+  const what = call.hint ? safeLine(call.hint) : brief(call.args);
   if (call.error) return joined(safeLine(`${call.error.code}: ${call.error.message}`), what);
   if (call.status === 'completed') return what;
   if (call.status === 'waiting') return joined('waiting for an answer', what);
-  return joined(what, call.progress !== null && preview(call.progress), lastFailure(run, call.id));
+  return joined(what, call.progress !== null && brief(call.progress), lastFailure(run, call.id));
 }
 
 function lastFailure(run: LiveRun, callId: string | undefined): string | undefined {

@@ -32,6 +32,13 @@ export function preview(value: unknown, length = 100): string {
   return safeLine(typeof value === 'string' ? value : (JSON.stringify(value) ?? ''), length);
 }
 
+/** A glimpse in less room: an object's fields as `key=value`. */
+export function brief(value: Json, length = 100): string {
+  if (!isJsonObject(value) || isBlobRef(value)) return preview(value, length);
+  const fields = Object.entries(value).map(([key, field]) => `${key}=${preview(field, length)}`);
+  return safeLine(fields.join(' '), length);
+}
+
 /** A whole value: text as it is, anything else as JSON. */
 export function formatValue(value: Json): string {
   return typeof value === 'string' ? value : JSON.stringify(value, null, 2);

@@ -1,7 +1,7 @@
 import type { Await } from '../../contracts/api.js';
 import type { RunTree } from '../../contracts/run.js';
 import { howToAnswer } from './awaits.js';
-import { formatDuration, formatUsage, formatValue, preview } from './format.js';
+import { brief, formatDuration, formatUsage, formatValue, preview } from './format.js';
 import { safeLine } from './safe-text.js';
 
 export function describeRun(run: RunTree, awaits: Await[]): string {
@@ -32,7 +32,7 @@ export function describeRun(run: RunTree, awaits: Await[]): string {
 function childLines({ children }: RunTree, indent: string): string[] {
   return children.flatMap((child, at) => {
     const last = at === children.length - 1;
-    const line = `${child.agent}  ${child.status}  ${child.id}  ${preview(child.input, 50)}`;
+    const line = `${child.agent}  ${child.status}  ${child.id}  ${brief(child.input, 50)}`;
     return [`${indent}${last ? '└─' : '├─'} ${line}`, ...childLines(child, `${indent}${last ? '   ' : '│  '}`)];
   });
 }

@@ -31,7 +31,8 @@ export async function openOwnTarget(project: Project, { worker, signal }: Target
     for (const closer of closers.toReversed()) await closer();
   };
   try {
-    const services = await startServices(root, named, { ui: false });
+    // Everything happens in this one process, which has no use for a Redis of its own.
+    const services = await startServices(root, { ...named, redis: true }, { ui: false });
     closers.push(services.stop);
     const env = { ...process.env, ...services.env };
     // The memory engine has no form without a worker.

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.js';
 import type { Api } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
-import { divertConsole } from '../output/terminal.js';
+import { divertConsole, notify } from '../output/terminal.js';
 import type { Project } from '../project.js';
 import { isAlive, signIn } from './guests.js';
 import { findLocalServer } from './local-server.js';
@@ -28,6 +28,7 @@ export interface TargetOptions {
 }
 
 const WAIT_FOR_FOLDER_MS = 60_000;
+const QUIET_ATTEMPTS = 12;
 
 /** Finds RUNTREE_URL, else the project's running server, else starts services until it is closed. */
 export async function openTarget(options: TargetOptions): Promise<Target> {
@@ -38,7 +39,7 @@ export async function openTarget(options: TargetOptions): Promise<Target> {
   const deadline = Date.now() + WAIT_FOR_FOLDER_MS;
   let project: Project | undefined;
   divertConsole();
-  for (;;) {
+  for (let attempt = 1; ; attempt++) {
     const joined = await joinLocalServer(root);
     if (joined) return joined;
     project ??= await (await import('../project.js')).loadProject(root);
@@ -48,6 +49,7 @@ export async function openTarget(options: TargetOptions): Promise<Target> {
     } catch (error) {
       // Another command is starting or stopping the project's services.
       if (!isFolderInUse(error) || Date.now() > deadline || options.signal?.aborted) throw error;
+      if (attempt === QUIET_ATTEMPTS) notify('Waiting for another runtree process, which is using .runtree/.');
       await sleep(250);
     }
   }
