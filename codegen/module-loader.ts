@@ -13,7 +13,7 @@ export interface ModuleLoader {
   origin(error: unknown): string | undefined;
 }
 
-const SOURCE = /\.(m?[jt]s|tsx)$/;
+const TYPESCRIPT = /\.[cm]?tsx?$/;
 const MODULE_SYNTAX = /(^|[;}]|\*\/)\s*(import\s*[\w{*'"]|export\s*[\w{*])/m;
 
 /**
@@ -34,10 +34,12 @@ export function createModuleLoader(projectRoot: string): ModuleLoader {
 
   function jitiFor(importer: string): Jiti {
     const ownFile = (specifier: string | symbol): string | undefined => {
-      if (typeof specifier !== 'string' || !/^[.#]/.test(specifier)) return undefined;
+      if (typeof specifier !== 'string') return undefined;
       const url = jiti.esmResolve(specifier, { try: true });
       const file = url?.startsWith('file:') ? fileURLToPath(url) : undefined;
-      return file && SOURCE.test(file) && isOwn(file) ? file : undefined;
+      // Also a package's TypeScript: if jiti loaded it, its imports would be looked up from this importer.
+      if (!file || TYPESCRIPT.test(file)) return file;
+      return /\.m?js$/.test(file) && /^[.#]/.test(specifier) && isOwn(file) ? file : undefined;
     };
     const virtualModules = new Proxy(
       {},

@@ -84,7 +84,9 @@ function readInstructions(
   if (typeof given === 'string') return given;
   if ('computed' in given) return null;
   try {
-    return readFile(given.file);
+    const text = readFile(given.file);
+    if (text.trim() === '') place.at('file').report(`${given.file} is empty. Write the instructions in it`);
+    return text;
   } catch (error) {
     place.at('file').report(`Cannot read ${given.file}, relative to the project's root: ${messageOf(error)}`);
     return '';

@@ -15,7 +15,7 @@ export type * from './handlers.js';
 export * from './toolsets.js';
 export type * from './types.js';
 
-const design: Config['design'] = [
+const design: NonNullable<Config['design']> = [
   auditAgent,
   inspectorAgent,
   packagesToolset,

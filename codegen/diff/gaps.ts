@@ -54,7 +54,8 @@ export function gapsBetween(sourceRoot: JsonObject, targetRoot: JsonObject, opti
 
   function compare(sources: readonly Json[], target: Json): Gap[] {
     if (target === true || sources.some((source) => isCopy(source, target))) return [];
-    const pair = `${[...new Set(sources.map(idOf))].sort()}:${idOf(target)}`;
+    const sourceIds = new Set(sources.map((source) => idOf(referent(source, sourceRoot))));
+    const pair = `${[...sourceIds].sort()}:${idOf(referent(target, targetRoot))}`;
     const known = holding.has(pair) ? [] : failed.get(pair);
     if (known) return known;
     const before = holding.size;
@@ -72,7 +73,8 @@ export function gapsBetween(sourceRoot: JsonObject, targetRoot: JsonObject, opti
     const cases = casesOf(form);
     const gaps = cases.flatMap((source) => caseGaps(source, targets));
     const isAnything = new Set(cases.map(({ type }) => type)).size === JSON_TYPES.length;
-    return isAnything && gaps.length > 1 ? [{ kind: 'values', path: [], values: 'values of any type' }] : gaps;
+    const refusesKinds = gaps.filter(({ kind }) => kind === 'values').length > 1;
+    return isAnything && refusesKinds ? [{ kind: 'values', path: [], values: 'values of any type' }] : gaps;
   }
 
   /** One option of the target must take the whole case. If none does, the nearest one tells why. */
@@ -104,6 +106,12 @@ export function gapsBetween(sourceRoot: JsonObject, targetRoot: JsonObject, opti
   }
 
   return compare([sourceRoot], targetRoot);
+}
+
+/** So that a recursive schema is the same pair wherever it is entered, and a change in it is reported once. */
+function referent(schema: Json, root: JsonObject): Json {
+  const { $ref, description: _remark, ...rest } = tableOf(schema);
+  return (typeof $ref === 'string' && Object.keys(rest).length === 0 && resolve($ref, root)) || schema;
 }
 
 /** Equal text means equal values only where no reference can point to different things. */

@@ -5,6 +5,13 @@ import { type Identifiers, pascalCase } from './identifiers.js';
 import { docComment } from './source-text.js';
 import { typeText } from './type-text.js';
 
+/** With dates, a named schema is two types: `Money` for handlers, and `MoneyJson`. */
+function sharedName(id: string, schemaText: string): string {
+  // Zod's own `z.iso.datetime()` is a string on both sides, and has a pattern between these two keys.
+  const hasJsonDate = schemaText.includes('"format":"date-time","type":"string"}');
+  return pascalCase(id) + (hasJsonDate ? 'Json' : '');
+}
+
 /** The named types of `gen/types.ts`. */
 export class Declarations {
   private readonly texts = new Map<string, string>();
@@ -13,7 +20,7 @@ export class Declarations {
 
   constructor(private readonly identifiers: Identifiers) {}
 
-  /** Declares the type of a schema, and of its `$defs`, and gives its name. */
+  /** Declares the type of a schema and of its `$defs`, and gives its name. */
   add(wanted: string, root: JsonObject, purpose: string): string {
     const name = this.identifiers.claim(wanted);
     const names = new Map([['#', name]]);
@@ -27,7 +34,7 @@ export class Declarations {
       const isAnonymous = id.startsWith('__');
       const key = isAnonymous || closure.includes('"$ref":"#"') ? `${name}${closure}` : closure;
       const existing = this.shared.get(key);
-      const part = existing ?? this.identifiers.claim(isAnonymous ? `${name}Part` : pascalCase(id));
+      const part = existing ?? this.identifiers.claim(isAnonymous ? `${name}Part` : sharedName(id, closure));
       names.set(reference, part);
       this.shared.set(key, part);
       if (!existing) declare(part, schema);

@@ -26,7 +26,7 @@ export function indexFile(exported: readonly Exported[], identifiers: Identifier
       '\n',
     ),
     EXPORTS,
-    `const design: Config['design'] = [\n${indent(list)}];`,
+    `const design: NonNullable<Config['design']> = [\n${indent(list)}];`,
     `/** Joins the design to its models and functions. A missing or mistyped one does not compile. */
 export function defineConfig(config: ProjectConfig): Config {
   return { ...config, design };

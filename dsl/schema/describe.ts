@@ -53,6 +53,8 @@ const fixedDefaults = new WeakMap<Schema, boolean>();
  */
 function hasFixedDefault(schema: Schema): boolean {
   const def = defOf(schema);
+  // Zod shows a fallback for bad values as a default, which it is not.
+  if (def.type === 'catch') return false;
   if (def.type !== 'default' && def.type !== 'prefault') return !('innerType' in def) || hasFixedDefault(def.innerType);
   let fixed = fixedDefaults.get(schema);
   if (fixed === undefined) {

@@ -1,5 +1,5 @@
 // Reading JSON Schemas whose references all point within the same document.
-import { isJsonObject, type Json, type JsonObject } from '../../contracts/json.js';
+import { canonicalJson, isJsonObject, type Json, type JsonObject } from '../../contracts/json.js';
 
 export const listOf = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
 
@@ -19,8 +19,9 @@ export function typeOf(value: Json): JsonType {
 
 /** The only values that a schema allows, if it lists them. */
 export function constantsOf(schema: JsonObject): Json[] | undefined {
-  if (schema.const !== undefined) return [schema.const];
-  return Array.isArray(schema.enum) ? schema.enum : undefined;
+  const listed = Array.isArray(schema.enum) ? schema.enum : undefined;
+  if (schema.const === undefined) return listed;
+  return listed?.filter((value) => canonicalJson(value) === canonicalJson(schema.const)) ?? [schema.const];
 }
 
 /** Whether a schema's own `type`, `const` and `enum` leave room for a value of this type. */

@@ -64,10 +64,13 @@ function overwrites(schema: Schema): boolean {
 async function parse(
   schema: Schema,
   given: unknown,
-  run: (schema: Schema, given: unknown) => Promise<z.ZodSafeParseResult<unknown>> = z.safeParseAsync,
+  run: (schema: Schema, given: unknown, context?: object) => Promise<z.ZodSafeParseResult<unknown>> = z.safeParseAsync,
 ): Promise<Checked<{ value: unknown }>> {
   try {
-    const result = await run(schema, given);
+    // Zod runs out of stack while it gathers some 100,000 issues. The first one will do then.
+    const result = await run(schema, given).catch((error: unknown) =>
+      error instanceof RangeError ? run(schema, given, { abortEarly: true }) : Promise.reject(error),
+    );
     if (result.success) return { ok: true, value: result.data };
     return { ok: false, issues: issuesOf(new z.ZodError(result.error.issues.slice(0, 100).flatMap(closest))) };
   } catch (error) {
