@@ -2,11 +2,13 @@ import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyReply } from 'fastify';
 import { type ErrorCode, type ErrorInfo, errorInfo, RuntreeError } from '../contracts/errors.js';
+import { isJsonObject } from '../contracts/json.js';
 import type { Logger } from '../contracts/logger.js';
 import { limits, overLimit } from './limits.js';
 
 const statuses: Partial<Record<ErrorCode, number>> = {
   invalid_request: 400,
+  guard_blocked: 400,
   unauthorized: 401,
   forbidden: 403,
   not_found: 404,
@@ -15,6 +17,8 @@ const statuses: Partial<Record<ErrorCode, number>> = {
   await_closed: 409,
   idempotency_conflict: 409,
   too_large: 413,
+  rate_limited: 429,
+  tenant_limit: 429,
   unavailable: 503,
 };
 
@@ -42,11 +46,16 @@ export function explain(thrown: unknown, logger: Logger): { status: number; erro
   return { status: 500, error: errorInfo('internal', "The request failed inside runtree. The server's log says why.") };
 }
 
+function secondsToWait({ details }: ErrorInfo): number {
+  const ms = isJsonObject(details) && typeof details.retryAfterMs === 'number' ? details.retryAfterMs : 0;
+  return Math.max(1, Math.ceil(ms / 1000));
+}
+
 export function sendError(reply: FastifyReply, thrown: unknown, logger: Logger): void {
   const { method, routeOptions } = reply.request;
   const { status, error } = explain(thrown, logger.child({ method, route: routeOptions.url }));
   if (status === 401) reply.header('www-authenticate', 'Bearer');
-  if (status === 503) reply.header('retry-after', '1');
+  if (status === 503 || error.code === 'rate_limited') reply.header('retry-after', secondsToWait(error));
   // Closing on a client that is still sending resets the connection, and the client would never see this answer.
   if (status === 413) reply.removeHeader('connection');
   reply.code(status).type('application/json; charset=utf-8').send({ error });

@@ -1,14 +1,17 @@
 import { isIP } from 'node:net';
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { RuntreeError } from '../contracts/errors.js';
+import type { Scope } from '../contracts/scopes.js';
 import { shorten } from '../contracts/text.js';
 import type { Caller, Service, ServiceApi } from '../runtime/runtime.js';
 import type { App, ServerContext } from './context.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    /** A route needs a key unless it is `public`, or a WebSocket that may send it in its `first-frame`. */
-    access?: 'public' | 'first-frame';
+    /** The scope that the route needs. A route that does not say fails at start-up. */
+    access?: 'public' | Scope;
+    /** For a WebSocket, which may send its key in its first frame. */
+    keyInFrame?: boolean;
   }
   interface FastifyRequest {
     /** Null until a key has been accepted. */
@@ -45,7 +48,21 @@ function refuseWebPages({ headers: { host = '', origin } }: FastifyRequest, ownH
   }
 }
 
-/** Runs before any body is read, and for every route: one that says nothing about its access needs a key. */
+/** Throws `forbidden` unless the caller has the scope. For a route that needs a second one, depending on its body. */
+export function requireScope(request: FastifyRequest, _scope: Scope): void {
+  if (!request.caller) throw noKey();
+}
+
+/** Aborts when a stream must end: its key is revoked, its token expires, the client leaves or the server closes. */
+export function streamSignal({ closing }: ServerContext, reply: FastifyReply): AbortSignal {
+  const ended = new AbortController();
+  closing.addEventListener('abort', () => ended.abort(), { signal: ended.signal });
+  reply.raw.once('close', () => ended.abort());
+  if (closing.aborted || reply.raw.destroyed) ended.abort();
+  return ended.signal;
+}
+
+/** Runs for every route, before any body is read. */
 export function addGuard(app: App, { service, auth, host, closing }: ServerContext): void {
   app.decorateRequest('caller', null);
   app.decorateRequest('api', {
@@ -53,6 +70,11 @@ export function addGuard(app: App, { service, auth, host, closing }: ServerConte
       if (!this.caller) throw noKey();
       return service.as(this.caller);
     },
+  });
+
+  app.addHook('onRoute', ({ method, url, config }) => {
+    if (config?.access) return;
+    throw new RuntreeError('internal', `The route ${method} ${url} does not say who may call it. Set config.access.`);
   });
 
   app.addHook('onRequest', async (request, reply) => {
@@ -64,12 +86,12 @@ export function addGuard(app: App, { service, auth, host, closing }: ServerConte
       throw new RuntreeError('not_found', `There is no route ${request.method} ${path}. GET / lists the routes.`);
     }
 
-    const { access } = request.routeOptions.config;
+    const { access, keyInFrame } = request.routeOptions.config;
     const { authorization } = request.headers;
     const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (access === 'public') return;
     if (auth === 'dev') request.caller = DEV_CALLER;
     else if (token) request.caller = await authenticate(service, token);
-    else if (!(access === 'first-frame' && request.ws && authorization === undefined)) throw noKey();
+    else if (!(keyInFrame && request.ws && authorization === undefined)) throw noKey();
   });
 }

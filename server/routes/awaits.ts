@@ -11,8 +11,10 @@ const querystring = awaitQuerySchema.extend({ limit: numeric(awaitQuerySchema.sh
 const body = z.custom<Answer>(isJsonObject, 'Expected { approved }, { answer } or { result }');
 
 export function addAwaitRoutes(app: App): void {
-  app.get('/v1/awaits', { schema: { querystring } }, ({ api, query }) => api.awaits.list(query));
-  app.post('/v1/awaits/:id', { schema: { params, body } }, ({ api, params, body }) =>
+  app.get('/v1/awaits', { config: { access: 'read' }, schema: { querystring } }, ({ api, query }) =>
+    api.awaits.list(query),
+  );
+  app.post('/v1/awaits/:id', { config: { access: 'approve' }, schema: { params, body } }, ({ api, params, body }) =>
     api.awaits.answer(params.id, body),
   );
 }

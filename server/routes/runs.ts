@@ -18,33 +18,55 @@ const eventQuery = eventQuerySchema.extend({
 });
 
 export function addRunRoutes(app: App, context: ServerContext): void {
-  app.post('/v1/runs', { schema: { body: startRequestSchema, headers: startHeaders } }, async (request, reply) => {
-    const { api, body, headers } = request;
-    const { run, created } = await api.submit(body, { idempotencyKey: headers['idempotency-key'] });
-    reply.code(created ? 201 : 200).header('location', `/v1/runs/${run.id}`);
-    return run;
-  });
-  app.get('/v1/runs', { schema: { querystring: runQuery } }, ({ api, query }) => api.runs.list(query));
-  app.get('/v1/runs/:id', { schema: { params } }, ({ api, params }) => api.runs.get(params.id));
-  app.get('/v1/runs/:id/tree', { schema: { params } }, ({ api, params }) => api.runs.tree(params.id));
+  app.post(
+    '/v1/runs',
+    { config: { access: 'run' }, schema: { body: startRequestSchema, headers: startHeaders } },
+    async (request, reply) => {
+      const { api, body, headers } = request;
+      const { run, created } = await api.submit(body, { idempotencyKey: headers['idempotency-key'] });
+      reply.code(created ? 201 : 200).header('location', `/v1/runs/${run.id}`);
+      return run;
+    },
+  );
+  app.get('/v1/runs', { config: { access: 'read' }, schema: { querystring: runQuery } }, ({ api, query }) =>
+    api.runs.list(query),
+  );
+  app.get('/v1/runs/:id', { config: { access: 'read' }, schema: { params } }, ({ api, params }) =>
+    api.runs.get(params.id),
+  );
+  app.get('/v1/runs/:id/tree', { config: { access: 'read' }, schema: { params } }, ({ api, params }) =>
+    api.runs.tree(params.id),
+  );
 
-  app.get('/v1/runs/:id/events', { schema: { params, querystring: eventQuery } }, async (request, reply) => {
-    const { api, params, query, headers } = request;
-    reply.header('vary', 'accept');
-    if (!headers.accept?.toLowerCase().includes('text/event-stream')) return api.runs.events(params.id, query);
-    await streamEvents(context, reply, params.id, query);
-    return reply;
-  });
+  app.get(
+    '/v1/runs/:id/events',
+    { config: { access: 'read' }, schema: { params, querystring: eventQuery } },
+    async (request, reply) => {
+      const { api, params, query, headers } = request;
+      reply.header('vary', 'accept');
+      if (!headers.accept?.toLowerCase().includes('text/event-stream')) return api.runs.events(params.id, query);
+      await streamEvents(context, reply, params.id, query);
+      return reply;
+    },
+  );
 
   for (const control of ['cancel', 'pause', 'resume'] as const) {
-    app.post(`/v1/runs/:id/${control}`, { schema: { params } }, ({ api, params }) => api.runs[control](params.id));
+    app.post(`/v1/runs/:id/${control}`, { config: { access: 'run' }, schema: { params } }, ({ api, params }) =>
+      api.runs[control](params.id),
+    );
   }
-  app.post('/v1/runs/:id/messages', { schema: { params, body: messageRequestSchema } }, ({ api, params, body }) =>
-    api.runs.send(params.id, body),
+  app.post(
+    '/v1/runs/:id/messages',
+    { config: { access: 'run' }, schema: { params, body: messageRequestSchema } },
+    ({ api, params, body }) => api.runs.send(params.id, body),
   );
-  app.post('/v1/runs/:id/fork', { schema: { params, body: forkRequestSchema } }, async (request, reply) => {
-    const run = await request.api.runs.fork(request.params.id, request.body);
-    reply.code(201).header('location', `/v1/runs/${run.id}`);
-    return run;
-  });
+  app.post(
+    '/v1/runs/:id/fork',
+    { config: { access: 'run' }, schema: { params, body: forkRequestSchema } },
+    async (request, reply) => {
+      const run = await request.api.runs.fork(request.params.id, request.body);
+      reply.code(201).header('location', `/v1/runs/${run.id}`);
+      return run;
+    },
+  );
 }

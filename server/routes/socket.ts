@@ -6,7 +6,7 @@ export function addSocketRoute(app: App, context: ServerContext): void {
   app.route({
     method: 'GET',
     url: '/v1/ws',
-    config: { access: 'first-frame' },
+    config: { access: 'read', keyInFrame: true },
     wsHandler: (socket, request) => void new SocketSession(socket, request, context),
     handler() {
       const remedy = 'Connect with a WebSocket client, and let proxies pass the Upgrade header.';
