@@ -7,6 +7,7 @@ import { releaseReservation, type Spent, settle } from '../store/writes/spending
 import { RetryLater } from './attempt.js';
 import { budgetExceeded, DEFAULT_OUTPUT_ALLOWANCE, isBudgeted, reserveBudget } from './budget.js';
 import type { ModelClaim } from './model-claim.js';
+import { inModelSpan } from './step-spans.js';
 import { BYTES_PER_TOKEN } from './transcript/tokens.js';
 
 const BUDGET_RETRY_MS = 1_000;
@@ -28,6 +29,8 @@ export async function callModel(claim: ModelClaim, { request, inputTokens, onDel
   const { services, agent, context, run } = claim;
   const { step, notes, treeUsage } = run.state;
   const { model: key, settings } = agent;
+  const overBudget = await claim.patiently(() => services.tenantBudgetSpent(run.tenant));
+  if (overBudget) return fail(claim, overBudget);
   const admission = await services.models.admit({
     key,
     settings,
@@ -50,7 +53,9 @@ export async function callModel(claim: ModelClaim, { request, inputTokens, onDel
   if (clamp && 'kind' in clamp) return clamp;
 
   const startedAt = performance.now();
-  const outcome = await attempt.send({ maxOutputTokens: clamp?.granted, onDelta });
+  const outcome = await inModelSpan(services, run, attempt.model, request, () =>
+    attempt.send({ maxOutputTokens: clamp?.granted, onDelta }),
+  );
   const durationMs = Math.round(performance.now() - startedAt);
   const spent = { model: attempt.model, usage: outcome.usage, ok: outcome.kind === 'reply', durationMs };
   if (outcome.kind === 'reply') return { kind: 'reply', parts: outcome.parts, spent };

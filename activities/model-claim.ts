@@ -15,6 +15,8 @@ export interface ModelClaim {
   run: RunRecord;
   agent: AgentSpec;
   context: RunContext;
+  /** Rides out an outage of the store. */
+  patiently<T>(work: () => Promise<T>): Promise<T>;
   read<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   /** A transaction that goes ahead only while the claim is still this attempt's. */
   write<T>(work: (ledger: Ledger, run: RunRecord) => T | Promise<T>): Promise<T>;
@@ -33,6 +35,7 @@ export function holdClaim(
     run,
     agent,
     context: contextOf(run, attempt.signal, logger),
+    patiently: (work) => patiently(attempt, work),
     read: (work) => patiently(attempt, () => store.query(work)),
     write: (work) =>
       patiently(attempt, () =>

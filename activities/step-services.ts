@@ -1,5 +1,6 @@
 import type { Bus } from '../bus/bus.js';
 import type { GuardFunction, RunContext, ToolContext } from '../contracts/context.js';
+import type { ErrorInfo } from '../contracts/errors.js';
 import type { LiveEvent } from '../contracts/events.js';
 import type { Logger } from '../contracts/logger.js';
 import type { Design } from '../dsl/design.js';
@@ -27,5 +28,10 @@ export interface StepServices extends Deployment {
   bus: Bus;
   logger: Logger;
   transcripts: TranscriptCache;
+  /** Whether spans hold prompts, arguments and results. */
+  traceContent: boolean;
+  /** An error once the tenant may spend no more. */
+  tenantBudgetSpent(tenant: string): Promise<ErrorInfo | undefined>;
+  timeTool(tool: string, durationMs: number): void;
   publishLive(event: LiveEvent): void;
 }

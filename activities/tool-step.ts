@@ -12,6 +12,7 @@ import { readResult } from './built-in-tools.js';
 import { type ClaimedCall, type Invocation, invokeHandler } from './invoke-handler.js';
 import { missingFromDesign } from './missing.js';
 import type { StepServices } from './step-services.js';
+import { inToolSpan } from './step-spans.js';
 import { findResult, readPage } from './transcript/excerpts.js';
 import { resultBytesFor } from './transcript/read-window.js';
 
@@ -39,7 +40,11 @@ export async function toolStep(services: StepServices, ref: CallRef, attempt: At
   const tool = toolOf(call.tool);
   const args = await patiently(attempt, () => store.query((sql) => readValue(sql, call.args)));
   const claimed = { run, call, args, attempt };
-  const invocation = await (tool ? invokeHandler(services, tool, claimed) : readOn(services, claimed));
+  const startedAt = performance.now();
+  const invocation = await inToolSpan(services, claimed, () =>
+    tool ? invokeHandler(services, tool, claimed) : readOn(services, claimed),
+  );
+  services.timeTool(call.tool, performance.now() - startedAt);
 
   const outcome = await write(async (ledger) => {
     const held = await heldCall(ledger, ref, attempt.ticket);

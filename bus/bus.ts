@@ -26,6 +26,8 @@ export interface Bus {
   /** Tells every process to stop its attempts for these runs, which have ended. */
   abort(runIds: readonly string[]): void;
   onAbort(listener: (runIds: readonly string[]) => void): Subscription;
+  /** Whether it is connected, once it has had the chance. */
+  isUp(): Promise<boolean>;
   /** Sends what is pending, within a short time, and disconnects. */
   close(): Promise<void>;
 }

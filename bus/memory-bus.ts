@@ -57,6 +57,7 @@ export function createMemoryBus({ logger }: { logger?: Logger } = {}): Bus {
       if (!closed && runIds.length > 0) send(ABORTS, JSON.stringify(runIds));
     },
     onAbort: (listener) => ({ ready, close: listeners.add(ABORTS, listener) }),
+    isUp: async () => !closed,
     async close() {
       closed = true;
       // Deliveries that are already queued go first.

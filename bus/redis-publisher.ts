@@ -31,7 +31,7 @@ for i = 2, #KEYS do
   end
 end`;
 
-export type RedisPublisher = Pick<Bus, 'publish' | 'inFlight' | 'abort' | 'close'>;
+export type RedisPublisher = Pick<Bus, 'publish' | 'inFlight' | 'abort' | 'isUp' | 'close'>;
 
 /** Gathers what one turn of the event loop publishes, and sends it as one command a tree, in one write. */
 export function createRedisPublisher(url: string, keys: RedisKeys, logger: Logger): RedisPublisher {
@@ -108,6 +108,7 @@ export function createRedisPublisher(url: string, keys: RedisKeys, logger: Logge
       const message = JSON.stringify(runIds);
       if (!closing && runIds.length > 0) void afterPending(() => redis.publish(keys.aborts, message));
     },
+    isUp: () => attempted.then(() => redis.status === 'ready'),
     close() {
       closing ??= Promise.race([afterPending(() => redis.ping()), sleep(CLOSE_TIMEOUT_MS, null, { ref: false })]).then(
         close,

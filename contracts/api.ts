@@ -157,6 +157,20 @@ export interface RunOperations {
   fork(id: string, request: { step: number; message?: Content }): Promise<Run>;
 }
 
+/** A tenant's own key for a model provider. The key itself can never be read back. */
+export interface ProviderKey {
+  /** As in a `'provider:model'` string. */
+  provider: string;
+  updatedAt: string;
+}
+
+export interface ProviderKeyOperations {
+  /** From now on the tenant's runs call this provider with this key. */
+  set(provider: string, request: { apiKey: string }): Promise<ProviderKey>;
+  list(): Promise<{ providerKeys: ProviderKey[] }>;
+  delete(provider: string): Promise<void>;
+}
+
 /** The operations that the library and the HTTP client share. They throw `RuntreeError`. */
 export interface Api {
   runs: RunOperations;

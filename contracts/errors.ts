@@ -14,6 +14,8 @@ export const errorCodes = {
   await_closed: 'The await was already answered otherwise, timed out or was canceled',
   idempotency_conflict: 'The idempotency key was used with another request',
   too_large: 'The request exceeds a size limit',
+  rate_limited: "The tenant's request rate is used up; `details.retryAfterMs` says for how long",
+  tenant_limit: "The tenant's concurrent runs or monthly budget are used up",
   unavailable: 'A service that runtree needs is down',
   internal: 'A fault in runtree itself',
   // Start-up

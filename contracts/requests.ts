@@ -82,6 +82,13 @@ export const answerSchemas = {
   external: z.strictObject({ result: jsonSchema }),
 };
 
+export const providerKeyRequestSchema = z.strictObject({
+  apiKey: z
+    .string()
+    .trim()
+    .regex(/^[\x21-\x7e]{8,4096}$/, 'Expected 8 to 4,096 printable characters, without spaces'),
+});
+
 export const usageGroups = ['day', 'tenant', 'agent', 'model'] as const;
 
 export const usageQuerySchema = z.strictObject({

@@ -14,12 +14,14 @@ import type { Admission, AttemptRequest, Models } from './model-port.js';
 import { highestCost } from './pricing.js';
 import { resolveConfig } from './resolve-config.js';
 import { findPosition } from './route.js';
+import { forTenant, keyedProvider, type TenantKeys } from './tenant-models.js';
 
 export interface ModelsOptions extends Project {
   redisUrl?: string;
   /** Prefixes Redis keys. */
   namespace: string;
   logger: Logger;
+  tenantKeys?: TenantKeys;
 }
 
 /** Throws one `invalid_config` that names every problem. */
@@ -47,11 +49,22 @@ export async function createModels(config: ModelsConfig, options: ModelsOptions)
     if ('code' in position) return { kind: 'failed', error: position };
     const left = modelsLeft(position);
     const waits: Wait[] = [];
-    for (const model of left) {
-      const entry = await gate.enter(model, request.inputTokens, model === left.at(-1));
+    for (const configured of left) {
+      const model = await forTenant(configured, request.context.tenant, options.tenantKeys, options);
+      const last = configured === left.at(-1);
+      if ('code' in model) {
+        if (model.code === 'unavailable') return { kind: 'wait', reason: 'unavailable', delayMs: 1_000 };
+        if (last && waits.length === 0) return { kind: 'failed', error: model };
+        continue;
+      }
+      const entry = await gate.enter(model, request.inputTokens, last);
       if (entry.kind === 'pass') {
         const onWarning = (warning: SharedV3Warning): void => warnOnce(model, warning);
-        return { kind: 'ready', attempt: createAttempt({ model, position, pass: entry.pass, onWarning }, request) };
+        const chain = position.chain.map((each) => (each === configured ? model : each));
+        return {
+          kind: 'ready',
+          attempt: createAttempt({ model, position: { ...position, chain }, pass: entry.pass, onWarning }, request),
+        };
       }
       waits.push(entry.wait);
       if (entry.kind === 'wait') break;
@@ -63,6 +76,9 @@ export async function createModels(config: ModelsConfig, options: ModelsOptions)
     has: (key) => routes.has(key),
     unpriced: (key) =>
       behind(key).flatMap(({ name, pricing }) => (highestCost(pricing, 1, 1, false) === null ? [name] : [])),
+    keyedProviders: () => [
+      ...new Set([...routes.keys()].flatMap(behind).flatMap((model) => keyedProvider(model) ?? [])),
+    ],
     contextWindow(key) {
       const known = behind(key).flatMap(({ contextWindow }) => contextWindow ?? []);
       return known.length > 0 ? Math.min(...known) : undefined;

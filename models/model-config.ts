@@ -60,6 +60,11 @@ export interface ModelOptions extends ModelSettings {
   baseUrl?: string;
   /** For a `'provider:model'` string. Default: the provider's environment variable. */
   apiKey?: string;
+  /**
+   * For a `'provider:model'` string. By default a tenant that has stored a key for the provider uses that one. With
+   * `'required'` every tenant must, and the model needs no key of yours; with `false` none does.
+   */
+  tenantKeys?: 'required' | false;
   /** How many requests one step may send to this model, the first included. Default 6. */
   attempts?: number;
   /** The wait before the second attempt. It doubles each time, up to 64 times this. Default 500 ms. */

@@ -89,8 +89,8 @@ export interface AttemptRequest {
 
 export type Admission =
   | { kind: 'ready'; attempt: ModelAttempt }
-  /** A rate limit or an open breaker. Asking again later uses no attempt. */
-  | { kind: 'wait'; delayMs: number; reason: 'rate_limit' | 'breaker_open' }
+  /** A rate limit, an open breaker, or a tenant's key that cannot be read just now. Asking again later uses no attempt. */
+  | { kind: 'wait'; delayMs: number; reason: 'rate_limit' | 'breaker_open' | 'unavailable' }
   /** The routing function threw, or chose no model of ours. */
   | { kind: 'failed'; error: ErrorInfo };
 
@@ -99,6 +99,8 @@ export interface Models {
   has(key: string): boolean;
   /** The models behind a key whose price is unknown. */
   unpriced(key: string): string[];
+  /** The providers for which a tenant's own key would be used. */
+  keyedProviders(): string[];
   /** The smallest context window behind a key, in tokens, as far as it is known. */
   contextWindow(key: string): number | undefined;
   /** Picks the model for the next attempt of a step. Never throws. */

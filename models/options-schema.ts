@@ -35,6 +35,7 @@ export const optionsSchema = modelSettingsSchema.extend({
   model: modelSchema,
   baseUrl: baseUrlSchema.optional(),
   apiKey: z.string().optional(),
+  tenantKeys: z.literal(['required', false]).optional(),
   attempts: z.int().positive().default(6),
   backoff: durationSchema.default(500),
   deadlines: z

@@ -20,10 +20,14 @@ export async function resolveModel(choice: unknown, place: string, project: Proj
   const options = parsed.data;
   const problems = (...messages: string[]): Problem[] => messages.map((message) => ({ path: [], message }));
 
-  if (typeof options.model !== 'string' && (options.baseUrl || options.apiKey)) {
-    return problems("baseUrl and apiKey go with a 'provider:model' string. Give a model object's to its provider");
+  if (typeof options.model !== 'string' && (options.baseUrl || options.apiKey || options.tenantKeys)) {
+    return problems(
+      "tenantKeys, baseUrl and apiKey go with a 'provider:model' string. Give a model object's to its provider",
+    );
   }
-  const model = typeof options.model === 'string' ? await loadModel(options.model, options, project) : options.model;
+  // Such a model is only ever called as a copy with a tenant's key.
+  const given = options.tenantKeys === 'required' ? { ...options, apiKey: 'none' } : options;
+  const model = typeof options.model === 'string' ? await loadModel(options.model, given, project) : options.model;
   if (Array.isArray(model)) return problems(...model);
   const outdated = modelSchema.safeParse(model).error;
   if (outdated) return problems(...outdated.issues.map(({ message }) => message));

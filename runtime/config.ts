@@ -1,6 +1,8 @@
 import type { GuardFunction, RunContext, ToolContext } from '../contracts/context.js';
+import type { Duration } from '../contracts/duration.js';
 import type { Definition } from '../dsl/definitions.js';
 import type { ModelsConfig } from '../models/model-config.js';
+import type { LimitsConfig } from './tenants/limits.js';
 
 /** Where the services are. The environment overrides these, and flags override the environment. */
 export interface ServiceSettings {
@@ -24,11 +26,17 @@ export interface ServiceSettings {
 
 /** The part of a config that does not depend on the design. */
 export interface BaseConfig extends ServiceSettings, Omit<ModelsConfig, 'models'> {
+  /** Off unless set. */
+  limits?: LimitsConfig;
+  /** For how long a finished tree is kept. Default: for ever. */
+  retention?: Duration;
+  /** With `content`, spans hold prompts, replies, arguments and results. Default: they do not. */
+  telemetry?: { content?: boolean };
   worker?: {
     /** Model and tool calls that one worker runs at once. Default 200. */
     concurrency?: number;
     /** How long a stopping worker lets calls in flight finish. Default 30 seconds. */
-    drainTimeout?: string | number;
+    drainTimeout?: Duration;
   };
 }
 

@@ -78,7 +78,7 @@ export class Courier {
 function perform(store: Store, engine: Engine, task: EngineTask): Promise<void> {
   switch (task.kind) {
     case 'start':
-      return engine.start({ runId: task.runId, rootId: task.runId, step: task.step, local: task.local });
+      return engine.start({ runId: task.runId, rootId: task.runId, step: task.step, local: task.local }, task.tenant);
     case 'wake':
       return engine.wake(task.runId, task.callId);
     case 'cancel':

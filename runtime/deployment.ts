@@ -5,29 +5,33 @@ import type { Logger } from '../contracts/logger.js';
 import type { AgentSpec, Design } from '../dsl/design.js';
 import { createModels } from '../models/create-models.js';
 import type { Models } from '../models/model-port.js';
+import type { TenantKeys } from '../models/tenant-models.js';
 import type { Config } from './config.js';
 import { invalidConfig } from './load-config.js';
 import type { Env, Settings } from './settings.js';
+import { hasDollarBudget } from './tenants/limits.js';
 
 /** Joins the design to the config's functions and models, or throws with all that does not fit. */
 export async function deploy(
   config: Config,
   settings: Settings,
-  options: { root: string; env: Env; logger: Logger },
+  options: { root: string; env: Env; logger: Logger; tenantKeys: TenantKeys },
 ): Promise<Deployment> {
   const design = config.design ? designOf(config.design, options.root) : await loadDesign(options.root);
-  const { namespace, taskQueue } = settings.temporal;
   const models = await createModels(config, {
     ...options,
     redisUrl: settings.redisUrl,
-    namespace: `runtree:${namespace}:${taskQueue}`,
+    namespace: settings.redisPrefix,
   });
   const issues: Issue[] = [];
   const functions = bindFunctions(config, design, issues);
   for (const agent of design.agents.values()) {
     if (!models.has(agent.model))
       issues.push({ path: `models.${agent.model}`, message: `Missing, and the agent ${agent.id} uses it` });
-    const unpriced = agent.policy.budget.usd === null ? undefined : unpricedProblem(agent, models);
+    const unpriced =
+      agent.policy.budget.usd === null && !hasDollarBudget(config.limits ?? {})
+        ? undefined
+        : unpricedProblem(agent, models);
     if (unpriced) issues.push({ path: 'models', message: unpriced });
   }
   if (issues.length === 0) return { design, functions, models };
@@ -41,7 +45,7 @@ export function unpricedProblem(root: AgentSpec, models: Models): string | undef
   for (const agent of reached) for (const { target } of agent.offers) if (target.kind === 'agent') reached.add(target);
   const unpriced = new Set([...reached].flatMap(({ model }) => (models.has(model) ? models.unpriced(model) : [])));
   if (unpriced.size === 0) return undefined;
-  return `The dollar budget of ${root.id} needs the price of ${[...unpriced].join(', ')}. Set \`price\` on the model, or use a token budget`;
+  return `A dollar budget over ${root.id} needs the price of ${[...unpriced].join(', ')}. Set \`price\` on the model, or use a token budget`;
 }
 
 function bindFunctions(config: Config, design: Design, issues: Issue[]): Functions {

@@ -5,6 +5,7 @@ export type {
   Await,
   EventPage,
   FollowOptions,
+  ProviderKey,
   Schedule,
   ScheduleRequest,
   Session,

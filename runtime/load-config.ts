@@ -6,6 +6,7 @@ import { durationSchema } from '../contracts/duration.js';
 import { RuntreeError } from '../contracts/errors.js';
 import { type Issue, issuesOf } from '../contracts/issues.js';
 import type { Config, ServiceSettings } from './config.js';
+import { limitsConfigSchema } from './tenants/limits.js';
 
 const table = z.record(z.string(), z.unknown());
 
@@ -18,6 +19,9 @@ const configSchema = z.strictObject({
   approvals: table.optional(),
   instructions: table.optional(),
   guards: table.optional(),
+  limits: limitsConfigSchema.optional(),
+  retention: durationSchema.optional(),
+  telemetry: z.strictObject({ content: z.boolean().optional() }).optional(),
   databaseUrl: z.string().optional(),
   redisUrl: z.string().optional(),
   engine: z.enum(['temporal', 'memory']).optional(),

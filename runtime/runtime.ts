@@ -1,8 +1,9 @@
-import type { Api, StartOptions } from '../contracts/api.js';
+import type { Api, ProviderKeyOperations, StartOptions } from '../contracts/api.js';
 import type { RunEvent } from '../contracts/events.js';
 import type { Logger } from '../contracts/logger.js';
 import type { Profile } from '../contracts/requests.js';
 import type { Run } from '../contracts/run.js';
+import type { Access } from './access/index.js';
 import type { Config, ServiceSettings } from './config.js';
 
 /** Gets the events that this process produces, best effort: a slow or failing sink never holds up a run. */
@@ -32,18 +33,22 @@ export interface Caller {
   tenant: string;
   /** Logged with answers. */
   actor?: string;
+  /** A W3C `traceparent`. Runs started for this caller join that trace. */
+  traceparent?: string;
 }
 
+type TenantApi = Api & { providerKeys: ProviderKeyOperations };
+
 /** runtree in your own process. Its operations act for the tenant `default`. */
-export interface Runtime extends Api {
+export interface Runtime extends TenantApi {
   /** The same operations for another tenant or actor. Other tenants' runs do not exist for it. */
-  as(caller: Caller): Api;
+  as(caller: Caller): TenantApi;
   /** Drains the worker and disconnects. Runs that are not finished go on wherever a worker runs next. */
   close(): Promise<void>;
 }
 
 /** What the server needs beyond {@link Api}. */
-export interface ServiceApi extends Api {
+export interface ServiceApi extends TenantApi {
   /** `runs.start`, also telling whether a new run was made. */
   submit(request: unknown, options?: StartOptions): Promise<{ run: Run; created: boolean }>;
   /** A blob's JSON, unparsed. */
@@ -54,8 +59,13 @@ export interface ServiceApi extends Api {
 export interface Service extends Runtime {
   as(caller: Caller): ServiceApi;
   readonly logger: Logger;
+  readonly access: Access;
   /** The caller that an API key stands for. */
   authenticate(token: string): Promise<Caller | undefined>;
-  /** Whether each part answers now. Redis is left out, as runs go on without it. */
-  health(): Promise<{ store: boolean; engine: boolean }>;
+  /** Counts one request against the tenant's rate, and throws `rate_limited` if there is no room for it. */
+  throttle(tenant: string): Promise<void>;
+  /** Whether each part answers now. `redis` is null where there is none; runs go on without it. */
+  health(): Promise<{ store: boolean; engine: boolean; redis: boolean | null }>;
+  /** This process's metrics, in Prometheus's text format. */
+  metrics(): Promise<{ contentType: string; text: string }>;
 }

@@ -19,6 +19,8 @@ export interface TemporalSettings {
 export interface Settings {
   databaseUrl: string;
   redisUrl: string | undefined;
+  /** Keeps apart the counters of deployments that share a Redis. */
+  redisPrefix: string;
   engine: 'temporal' | 'memory';
   temporal: TemporalSettings;
 }
@@ -36,14 +38,17 @@ export function resolveSettings(options: ServiceSettings, env: Env, config: Serv
   if (redisUrl !== undefined && !/^rediss?:\/\//.test(redisUrl))
     throw invalid('REDIS_URL must start with redis:// or rediss://.');
   const apiKey = pick('TEMPORAL_API_KEY', (each) => each.temporal?.apiKey);
+  const namespace = pick('TEMPORAL_NAMESPACE', (each) => each.temporal?.namespace) ?? 'default';
+  const taskQueue = pick('RUNTREE_TASK_QUEUE', (each) => each.temporal?.taskQueue) ?? 'runtree';
   return {
     databaseUrl: pick('RUNTREE_DATABASE_URL', (each) => each.databaseUrl) ?? 'file:.runtree/runtree.db',
     redisUrl,
+    redisPrefix: `runtree:${namespace}:${taskQueue}`,
     engine,
     temporal: {
       address: pick('TEMPORAL_ADDRESS', (each) => each.temporal?.address) ?? 'localhost:7233',
-      namespace: pick('TEMPORAL_NAMESPACE', (each) => each.temporal?.namespace) ?? 'default',
-      taskQueue: pick('RUNTREE_TASK_QUEUE', (each) => each.temporal?.taskQueue) ?? 'runtree',
+      namespace,
+      taskQueue,
       apiKey,
       tls: tlsFrom(env, root, apiKey !== undefined),
     },

@@ -20,13 +20,13 @@ export function startSweep(store: Store, engine: Engine, logger: Logger): Period
   let scheduleCursor: string | undefined;
   let firstRound = true;
 
-  const mendRun = async ({ id: runId, root_id: rootId, status }: LiveRun): Promise<boolean> => {
+  const mendRun = async ({ id: runId, root_id: rootId, tenant, status }: LiveRun): Promise<boolean> => {
     const ref = { runId, rootId };
     const state = await engine.inspect(runId);
     if (state === 'idle' && (status === 'running' || status === 'queued')) await engine.wake(runId, null);
     // A child is its parent's to start, and to end.
     if (runId !== rootId) return false;
-    if (state === 'missing') await engine.start({ ...ref, step: 1 });
+    if (state === 'missing') await engine.start({ ...ref, step: 1 }, tenant);
     if (state === 'closed') await store.write(ref, (ledger) => abandonRun(ledger, ref, 'terminated'));
     return state === 'missing';
   };

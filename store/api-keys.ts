@@ -8,7 +8,7 @@ const hashOf = (token: string): string => createHash('sha256').update(token).dig
 /** Makes a full key. Only its hash is stored. */
 export async function addKey(sql: Sql, tenant: string): Promise<string> {
   const token = `rt_${randomBytes(32).toString('base64url')}`;
-  const row = { id: mintId('key'), hash: hashOf(token), tenant, scopes: null, created_at: new Date().toISOString() };
+  const row = { id: mintId('key'), hash: hashOf(token), tenant, name: null, scopes: null, revoked_at: null, created_at: new Date().toISOString() };
   await sql.insertInto('api_keys').values(row).execute();
   return token;
 }

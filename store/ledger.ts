@@ -1,4 +1,5 @@
 import { BLOB_THRESHOLD_BYTES, type BlobRef, isBlobRef } from '../contracts/blobs.js';
+import type { ErrorInfo } from '../contracts/errors.js';
 import type { EventData, LoggedEvent } from '../contracts/events.js';
 import { mintId } from '../contracts/ids.js';
 import type { Json } from '../contracts/json.js';
@@ -17,6 +18,8 @@ export interface Committed {
   outbox: OutboxEntry[];
   /** Runs that ended while one of their attempts may be in flight. */
   aborted: string[];
+  /** All runs that ended. */
+  ended: { run: RunRecord; error: ErrorInfo | undefined }[];
 }
 
 /**
@@ -29,9 +32,13 @@ export class Ledger {
   readonly runs = new IdentityMap<RunRecord>();
   readonly calls = new IdentityMap<CallRecord>();
   readonly rows: PendingRows = noPendingRows();
-  readonly committed: Committed = { events: [], outbox: [], aborted: [] };
+  readonly committed: Committed = { events: [], outbox: [], aborted: [], ended: [] };
 
-  constructor(readonly sql: Sql) {}
+  constructor(
+    readonly sql: Sql,
+    /** Makes the tenant's other transactions that call this wait for this one's end. */
+    readonly lockTenant: (tenant: string) => Promise<void>,
+  ) {}
 
   /** A run, with its ancestors loaded. Undefined if its tree has been erased. */
   async run({ runId, rootId }: { runId: string; rootId: string }): Promise<RunRecord | undefined> {

@@ -35,6 +35,7 @@ export async function flush(
           admitted: ref('excluded.admitted'),
           last_seq: ref('excluded.last_seq'),
           end_seq: ref('excluded.end_seq'),
+          ended_at: ref('excluded.ended_at'),
           state: ref('excluded.state'),
         })),
       )

@@ -20,6 +20,8 @@ export interface RunSpec {
   /** Levels of children that may still be started below it, by its own policy and its ancestors'. */
   depthLeft: number;
   toolFilter: ToolFilter;
+  /** The W3C trace context in which the tree was started, if there was one. */
+  traceparent?: string;
   /** Which kinds of budget it or an ancestor has. */
   budgeted: { tokens: boolean; usd: boolean };
   /** The limits of the start request, which a fork keeps. */
@@ -129,6 +131,7 @@ export interface RunRecord {
   lastSeq: number;
   startSeq: number;
   endSeq: number | null;
+  endedAt: string | null;
 }
 
 export interface OpenAwait {
@@ -167,7 +170,7 @@ export interface SessionRecord {
 
 /** Something that the engine must be told. It is committed with its cause, and any process delivers it. */
 export type EngineTask =
-  | { kind: 'start'; runId: string; step: number; local?: boolean }
+  | { kind: 'start'; runId: string; step: number; tenant: string; local?: boolean }
   /** Without a call, everything that the run waits for looks at the store again. */
   | { kind: 'wake'; runId: string; callId: string | null }
   | { kind: 'cancel'; runId: string }

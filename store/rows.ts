@@ -13,6 +13,7 @@ export function runFromRow(row: RunRow): RunRecord {
     agent: row.agent,
     sessionId: row.session_id,
     createdAt: row.created_at,
+    endedAt: row.ended_at,
     spec: JSON.parse(row.spec),
     state: JSON.parse(row.state),
     status: row.status,
@@ -38,6 +39,7 @@ export function runToRow(run: RunRecord): RunRow {
     start_seq: run.startSeq,
     end_seq: run.endSeq,
     created_at: run.createdAt,
+    ended_at: run.endedAt,
     spec: JSON.stringify(run.spec),
     state: JSON.stringify(run.state),
   };

@@ -26,7 +26,7 @@ export async function openStore({ url, root, onCommit }: StoreOptions): Promise<
 
   const transact = async <T>(lock: Lock, work: (ledger: Ledger) => Promise<T>): Promise<T> => {
     const { result, committed } = await database.transaction(lock, async (sql) => {
-      const ledger = new Ledger(sql);
+      const ledger = new Ledger(sql, (tenant) => database.lockLast(sql, `tenant ${tenant}`));
       const result = await work(ledger);
       await ledger.flush();
       return { result, committed: ledger.committed };

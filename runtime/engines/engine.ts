@@ -14,8 +14,8 @@ export interface WorkerOptions {
 
 /** Decides what happens next. Every method can be repeated safely, and throws only when the engine is out of reach. */
 export interface Engine {
-  /** Starts the run's workflow, unless it has one. */
-  start(ref: RunStart): Promise<void>;
+  /** Starts the run's workflow, unless it has one. Under load, each tenant's work gets an equal share. */
+  start(ref: RunStart, tenant: string): Promise<void>;
   /** Does nothing if the run has no open workflow: one that starts later reads the store anyway. */
   wake(runId: string, callId: string | null): Promise<void>;
   cancel(runId: string): Promise<void>;

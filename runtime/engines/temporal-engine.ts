@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import {
   Client,
   Connection,
@@ -35,12 +36,14 @@ export class TemporalEngine implements Engine {
     this.#client = new Client({ connection: this.#connection, namespace });
   }
 
-  async start(ref: RunStart): Promise<void> {
+  async start(ref: RunStart, tenant: string): Promise<void> {
     await this.#call(WorkflowExecutionAlreadyStartedError, () =>
       this.#client.workflow.start(RUN_WORKFLOW, {
         workflowId: ref.runId,
         taskQueue: this.settings.taskQueue,
         args: [ref],
+        // Activities and children inherit it. It is a hash, as Temporal takes 64 bytes and holds nothing of users'.
+        priority: { fairnessKey: createHash('sha256').update(tenant).digest('hex').slice(0, 16) },
         workflowIdReusePolicy: WorkflowIdReusePolicy.REJECT_DUPLICATE,
       }),
     );

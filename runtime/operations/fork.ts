@@ -1,9 +1,11 @@
+import { beginTrace } from '../../activities/tracing.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import { mintId } from '../../contracts/ids.js';
 import { parseRequest } from '../../contracts/issues.js';
 import type { Content } from '../../contracts/messages.js';
 import { forkRequestSchema } from '../../contracts/requests.js';
 import { forkRun } from '../../store/writes/fork-run.js';
+import { assertRoomForRun } from '../../store/writes/run-quota.js';
 import { guardMessage } from './messages.js';
 import { changeRun, findAgent, findRun, type Scope } from './scope.js';
 import { type Override, tightenPolicy } from './tighten-policy.js';
@@ -12,6 +14,7 @@ import { type Override, tightenPolicy } from './tighten-policy.js';
 export async function fork(scope: Scope, id: string, body: unknown): Promise<string> {
   const { step, message } = parseRequest(forkRequestSchema, body);
   const source = await findRun(scope, id);
+  await scope.quotas.assertBudgetLeft(scope.tenant);
   const { labels, toolFilter, override } = source.spec;
   const agent = findAgent(scope, source.agent);
   const { policy } = tightenPolicy(agent.policy, (override ?? {}) as Override);
@@ -19,10 +22,20 @@ export async function fork(scope: Scope, id: string, body: unknown): Promise<str
 
   const guarded = message === undefined ? undefined : await guardMessage(scope, { ...source, ...identity }, message);
   if (guarded && 'blocked' in guarded) throw new RuntreeError('guard_blocked', guarded.blocked.message);
-  const seed = { ...identity, labels, toolFilter, override, policy, local: agent.local, designHash: scope.design.hash };
+  const seed = {
+    ...identity,
+    labels,
+    toolFilter,
+    override,
+    policy,
+    local: agent.local,
+    traceparent: beginTrace(agent.id, scope.traceparent),
+    designHash: scope.design.hash,
+  };
   await changeRun(scope, source, async (ledger, current) => {
     const run = await forkRun(ledger, current, { seed, step, message: guarded?.value as Content | undefined });
     for (const decision of guarded?.decisions ?? []) ledger.append(run, 'guard_decision', decision);
+    await assertRoomForRun(ledger, scope.tenant, scope.quotas.concurrentRuns(scope.tenant));
   });
   return seed.id;
 }

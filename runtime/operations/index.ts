@@ -10,6 +10,7 @@ import { sessionLockKey } from '../../store/writes/create-run.js';
 import { eraseSession } from '../../store/writes/sessions.js';
 import type { ServiceApi } from '../runtime.js';
 import { awaitOperations } from './awaits.js';
+import { providerKeyOperations } from './provider-keys.js';
 import { runOperations } from './runs.js';
 import { scheduleOperations } from './schedules.js';
 import type { Scope } from './scope.js';
@@ -28,6 +29,7 @@ export function operationsFor(scope: Scope): ServiceApi {
     runs: runOperations(scope),
     awaits: awaitOperations(scope),
     schedules: scheduleOperations(scope),
+    providerKeys: providerKeyOperations(scope),
     sessions: {
       list: async (query = {}) => store.query((sql) => listSessions(sql, tenant, parseRequest(pageQuerySchema, query))),
       get: (id) => store.query((sql) => readSession(sql, tenant, id)),

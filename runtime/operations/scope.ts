@@ -13,12 +13,16 @@ import type { RunRecord } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import type { Caller } from '../runtime.js';
 import type { Streams } from '../streams/index.js';
+import type { Quotas } from '../tenants/quotas.js';
+import type { Vault } from '../tenants/vault.js';
 
 /** What an operation works with, and for whom. */
 export interface Scope extends Deployment, Caller {
   store: Store;
   streams: Streams;
   logger: Logger;
+  quotas: Quotas;
+  vault: Vault;
 }
 
 /** Another tenant's run is not found. */

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { checkInput } from '../../activities/agent-io.js';
 import { applyGuards } from '../../activities/guards.js';
+import { beginTrace } from '../../activities/tracing.js';
 import type { StartOptions } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import { mintId } from '../../contracts/ids.js';
@@ -85,6 +86,7 @@ async function start(
     onBusy = 'queue',
     policy: { allowTags, denyTags, ...override } = {},
   } = request;
+  await scope.quotas.assertBudgetLeft(scope.tenant);
   const identity = { id: mintId('run'), agent: agent.id, tenant: scope.tenant, sessionId };
   const context = requestContext(scope, { ...identity, spec: { labels } });
   const guarded = await applyGuards(scope.functions, agent, { on: 'input', value: input }, context, (value) =>
@@ -100,6 +102,7 @@ async function start(
     local: agent.local,
     toolFilter: { allowTags, denyTags },
     override,
+    traceparent: beginTrace(agent.id, scope.traceparent),
     designHash: scope.design.hash,
   };
   const blocked = 'blocked' in guarded ? guarded.blocked : undefined;
@@ -110,6 +113,7 @@ async function start(
       idempotency,
       decisions: guarded.decisions,
       blocked,
+      maxLiveRuns: scope.quotas.concurrentRuns(scope.tenant),
     }),
   );
   return 'replayOf' in started

@@ -23,6 +23,7 @@ export interface Streams {
   follow(run: ViewedRun, options: { after: number; profile: Profile; signal?: AbortSignal }): AsyncIterable<RunEvent>;
   /** Unlike `follow`, it throws what the store throws. */
   page(run: ViewedRun, options: PageOptions): Promise<EventPage>;
+  viewerCount(): number;
   /** Makes open and later iterations throw `unavailable`. */
   close(): void;
 }
@@ -42,6 +43,7 @@ export function createStreams({ bus, logger, log }: { bus: Bus; logger: Logger; 
         return follow(sources, run, options, viewer);
       }, options.signal),
     page: (run, options) => readPage(log, run, options),
+    viewerCount: () => viewers.size,
     close() {
       closed ??= new RuntreeError('unavailable', 'The runtime was closed. Follow the run again after the last seq.');
       for (const viewer of viewers) viewer.abort(closed);

@@ -10,10 +10,11 @@ export interface Database {
   /** Statements outside a transaction. `work` may be run again. */
   query<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   /**
-   * A transaction that holds one lock from start to end. As none takes a second, none can deadlock. `work` must do
-   * no other I/O.
+   * A transaction that holds one lock from start to end. `work` must do no other I/O.
    */
   transaction<T>(lock: Lock, work: (sql: Sql) => Promise<T>): Promise<T>;
+  /** Takes a second lock in a transaction. To keep clear of deadlocks, its holder must wait for no other after it. */
+  lockLast(sql: Sql, key: string): Promise<void>;
   close(): Promise<void>;
 }
 

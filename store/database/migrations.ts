@@ -18,11 +18,13 @@ export const MIGRATIONS: readonly Migration[] = [
       id ${key} primary key, root_id ${key} not null, parent_id ${key}, path text not null, lock_key text not null,
       tenant ${key} not null, agent ${key} not null, session_id ${key}, status text not null, admitted integer not null,
       last_seq integer not null, start_seq integer not null, end_seq integer, created_at text not null,
-      spec text not null, state text not null)`,
+      ended_at ${key}, spec text not null, state text not null)`,
     'create index runs_by_tree on runs (root_id)',
     'create index runs_roots on runs (tenant, id) where parent_id is null',
     'create index runs_roots_by_agent on runs (tenant, agent, id) where parent_id is null',
     'create index runs_by_session on runs (tenant, session_id, id) where parent_id is null and session_id is not null',
+    'create index runs_by_end on runs (ended_at) where parent_id is null and ended_at is not null',
+    'create index runs_live_by_tenant on runs (tenant) where parent_id is null and end_seq is null',
     'create index runs_live on runs (id) where end_seq is null',
     `create table events (
       root_id ${key} not null, seq integer not null, type text not null, thread ${key}, turn integer,
@@ -61,7 +63,14 @@ export const MIGRATIONS: readonly Migration[] = [
       key ${key} primary key, tenant ${key} not null, id ${key} not null, paused integer not null,
       created_at text not null, definition text not null, unique (tenant, id))`,
     `create table api_keys (
-      id ${key} primary key, hash ${key} not null unique, tenant ${key} not null, scopes text, created_at text not null)`,
+      id ${key} primary key, hash ${key} not null unique, tenant ${key} not null, name text, scopes text,
+      created_at text not null, revoked_at text)`,
+    `create table tokens (
+      hash ${key} primary key, key_id ${key}, tenant ${key} not null, claims text not null, expires_at ${key} not null)`,
+    'create index tokens_by_expiry on tokens (expires_at)',
+    `create table provider_keys (
+      tenant ${key} not null, provider ${key} not null, master_id text not null, data_key text not null,
+      secret text not null, updated_at text not null, primary key (tenant, provider))`,
   ],
 ];
 

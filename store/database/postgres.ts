@@ -43,6 +43,7 @@ export function openPostgres(url: string): Database {
           throw error;
         }
       }),
+    lockLast: (sql, key) => acquire(sql, { key }),
     close: async () => {
       if (!pool.ending) await pool.end();
     },

@@ -46,6 +46,8 @@ export async function openSqlite(path: string): Promise<Database> {
           if (file.inTransaction) file.exec('rollback');
         }
       }),
+    // A transaction has the whole file.
+    lockLast: async () => {},
     close: async () => {
       if (file.open) await kysely.connection().execute(async () => file.close());
     },

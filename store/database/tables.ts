@@ -23,6 +23,7 @@ export interface RunRow {
   start_seq: number;
   end_seq: number | null;
   created_at: string;
+  ended_at: string | null;
   spec: string;
   state: string;
 }
@@ -92,7 +93,26 @@ export interface Tables {
   tool_cache: { key: string; root_id: string; seq: number; expires_at: string };
   schedules: { key: string; tenant: string; id: string; paused: number; created_at: string; definition: string };
   /** `scopes` is null for a full key. */
-  api_keys: { id: string; hash: string; tenant: string; scopes: string | null; created_at: string };
+  api_keys: {
+    id: string;
+    hash: string;
+    tenant: string;
+    name: string | null;
+    scopes: string | null;
+    created_at: string;
+    revoked_at: string | null;
+  };
+  /** Short-lived tokens. `key_id` is the key that made one, and `claims` is JSON. */
+  tokens: { hash: string; key_id: string | null; tenant: string; claims: string; expires_at: string };
+  /** `secret` is sealed with a key of its own, which `data_key` holds, sealed with the master key `master_id`. */
+  provider_keys: {
+    tenant: string;
+    provider: string;
+    master_id: string;
+    data_key: string;
+    secret: string;
+    updated_at: string;
+  };
   runtree_migrations: { version: number; applied_at: string };
 }
 

@@ -65,13 +65,13 @@ export async function readTree(sql: Sql, tenant: string, id: string): Promise<Ru
   return tree;
 }
 
-export type LiveRun = Pick<RunRow, 'id' | 'root_id' | 'status'>;
+export type LiveRun = Pick<RunRow, 'id' | 'root_id' | 'tenant' | 'status'>;
 
 /** The roots that should have a workflow, and the children that should be at work, in the order of their ids. */
 export function listLiveRuns(sql: Sql, after: string, limit: number): Promise<LiveRun[]> {
   return sql
     .selectFrom('runs')
-    .select(['id', 'root_id', 'status'])
+    .select(['id', 'root_id', 'tenant', 'status'])
     .where('end_seq', 'is', null)
     .where('admitted', '=', 1)
     .where((eb) => eb('parent_id', 'is', null).or('status', '=', 'running'))

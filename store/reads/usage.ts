@@ -47,3 +47,22 @@ export async function sumUsage(
       estimated: Number(row.estimated) > 0,
     }));
 }
+
+/** What a tenant has spent from a day on. Attempts without a price add no dollars. */
+export async function sumSpending(
+  sql: Sql,
+  tenant: string,
+  fromDay: string,
+): Promise<{ attempts: number; tokens: number; usd: number }> {
+  const row = await sql
+    .selectFrom('usage')
+    .select(({ fn }) => [
+      fn.countAll().as('attempts'),
+      fn.sum(raw`input_tokens + output_tokens`).as('tokens'),
+      fn.sum('cost_usd').as('usd'),
+    ])
+    .where('tenant', '=', tenant)
+    .where('day', '>=', fromDay)
+    .executeTakeFirstOrThrow();
+  return { attempts: Number(row.attempts), tokens: Number(row.tokens), usd: addUsd(Number(row.usd), 0) };
+}

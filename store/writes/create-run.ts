@@ -24,6 +24,7 @@ export interface RootSeed extends RunSeed {
   labels: Record<string, string>;
   toolFilter: ToolFilter;
   override: Json;
+  traceparent?: string;
 }
 
 export function sessionLockKey(tenant: string, sessionId: string): string {
@@ -36,13 +37,24 @@ export function noNotes(): ModelStepNotes {
 
 /** Adds a root that has not been admitted to a thread, and whose `run_start` is still to be logged. */
 export function addRoot(ledger: Ledger, seed: RootSeed, forkOf: RunSpec['forkOf'] = null): RunRecord {
-  const { id, tenant, sessionId, labels, policy, local, toolFilter, override } = seed;
+  const { id, tenant, sessionId, labels, policy, local, toolFilter, traceparent, override } = seed;
   const lockKey = sessionId === null ? id : sessionLockKey(tenant, sessionId);
   const budgeted = { tokens: policy.budget.tokens !== null, usd: policy.budget.usd !== null };
   return addRun(
     ledger,
     { id, rootId: id, parentId: null, path: `${id}/`, lockKey, tenant, agent: seed.agent, sessionId },
-    { callId: null, labels, policy, local, depthLeft: policy.maxDepth, toolFilter, budgeted, override, forkOf },
+    {
+      callId: null,
+      labels,
+      policy,
+      local,
+      depthLeft: policy.maxDepth,
+      toolFilter,
+      traceparent,
+      budgeted,
+      override,
+      forkOf,
+    },
   );
 }
 
@@ -84,14 +96,14 @@ export function logStart(ledger: Ledger, run: RunRecord, { input, typed, designH
 }
 
 /** Has the engine start the workflow of a root that has its thread. */
-export function launch(ledger: Ledger, { id, state, spec }: RunRecord): void {
-  ledger.tellEngine({ kind: 'start', runId: id, step: state.step + 1, local: spec.local });
+export function launch(ledger: Ledger, { id, tenant, state, spec }: RunRecord): void {
+  ledger.tellEngine({ kind: 'start', runId: id, step: state.step + 1, tenant, local: spec.local });
 }
 
 type Identity = Pick<RunRecord, 'id' | 'rootId' | 'parentId' | 'path' | 'lockKey' | 'tenant' | 'agent' | 'sessionId'>;
 
 function addRun(ledger: Ledger, identity: Identity, spec: RunSpec): RunRecord {
-  const progress = { status: 'queued', lastSeq: 0, startSeq: 0, endSeq: null } as const;
+  const progress = { status: 'queued', lastSeq: 0, startSeq: 0, endSeq: null, endedAt: null } as const;
   const run: RunRecord = { ...identity, createdAt: ledger.at, spec, state: initialState(), ...progress };
   ledger.runs.add(run);
   return run;

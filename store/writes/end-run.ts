@@ -68,6 +68,8 @@ function close(
   setStatus(ledger, run, ending.status);
   const { stoppedBy, usage, treeUsage } = state;
   run.endSeq = ledger.append(run, 'run_end', { status: ending.status, ...result, stoppedBy, usage, treeUsage });
+  run.endedAt = ledger.at;
+  ledger.committed.ended.push({ run, error: result.error });
   if (parentCall) {
     closeCall(ledger, ledger.known(parentCall.runId), parentCall, result.error ? result : { result: result.output });
   }

@@ -5,6 +5,7 @@ import { findSession, noSuchSession } from '../reads/sessions.js';
 import type { RunRecord, SessionRecord } from '../records.js';
 import { sessionFromRow, sessionToRow } from '../rows.js';
 import { launch } from './create-run.js';
+import { removeTrees } from './remove-trees.js';
 
 /** Finds the session, or makes it. The transaction holds the session's lock. */
 export async function openSession(ledger: Ledger, tenant: string, id: string): Promise<SessionRecord> {
@@ -79,9 +80,6 @@ export async function eraseSession({ sql }: Ledger, tenant: string, id: string):
     .where('tenant', '=', tenant)
     .where('session_id', '=', id)
     .where('parent_id', 'is', null);
-  await sql.deleteFrom('idempotency').where('run_id', 'in', roots).execute();
-  for (const table of ['events', 'blobs', 'awaits', 'tool_cache', 'runs'] as const) {
-    await sql.deleteFrom(table).where('root_id', 'in', roots).execute();
-  }
+  await removeTrees(sql, roots);
   await sql.deleteFrom('sessions').where('tenant', '=', tenant).where('id', '=', id).execute();
 }

@@ -8,6 +8,7 @@ import { stopRun } from './control.js';
 import { addRoot, launch, logStart, type RootSeed, sessionLockKey } from './create-run.js';
 import { cancellation, endRun, failure } from './end-run.js';
 import { bindKey, type Idempotency } from './idempotency.js';
+import { assertRoomForRun } from './run-quota.js';
 import { admit, openSession, sessionBusy } from './sessions.js';
 
 export interface Start {
@@ -17,6 +18,8 @@ export interface Start {
   decisions: EventData<'guard_decision'>[];
   /** Set where a guard refused the input. The run is then recorded as failed, and its session is left alone. */
   blocked: ErrorInfo | undefined;
+  /** The tenant's limit on roots that have not ended. */
+  maxLiveRuns: number;
 }
 
 export function startLock({ id, tenant, sessionId }: RootSeed): Lock {
@@ -51,6 +54,7 @@ export async function startRun(
   logStart(ledger, run, { ...seed, input: ledger.spill(run, seed.input) });
   for (const decision of start.decisions) ledger.append(run, 'guard_decision', decision);
   if (blocked) await endRun(ledger, run, failure(blocked));
+  else await assertRoomForRun(ledger, seed.tenant, start.maxLiveRuns);
   const last = ledger.committed.events.at(-1);
   return { run, end: last?.type === 'run_end' ? last : undefined };
 }

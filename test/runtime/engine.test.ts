@@ -32,7 +32,7 @@ for (const [name, needs, create] of engines) {
       onTestFinished(() => engine.close());
       await engine.work({ endRun: async () => {}, ...steps }, { concurrency: 10, drainMs });
       const runId = randomUUID();
-      const start = () => engine.start({ runId, rootId: runId, step: 1 });
+      const start = () => engine.start({ runId, rootId: runId, step: 1 }, 'tenant');
       await start();
       return { engine, runId, start, ended: () => expect.poll(() => engine.inspect(runId)).toMatch(/closed|missing/) };
     }

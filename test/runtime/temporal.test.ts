@@ -156,7 +156,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'runs on Temporal', () => {
       { worker: false },
     );
     const { id, status } = await server.runs.start({ agent: 'a', input: 'Go' });
-    expect([status, await server.health()]).toEqual(['queued', { store: true, engine: false }]);
+    expect([status, await server.health()]).toEqual(['queued', { store: true, engine: false, redis: true }]);
 
     const worker = await openForTest(configOf(asksFirst()), env);
     await server.awaits.answer((await server.openAwaits(id))[0].id, { approved: true });
