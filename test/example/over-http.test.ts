@@ -82,12 +82,15 @@ describeWith(['temporal', 'redis'], 'the example', () => {
       expect(span.toSorted((a, b) => a.seq - b.seq)).toEqual(span);
     }
 
-    const pieces = frames.filter(
-      ({ type, runId, data }) => type === 'assistant_reply' && runId === id && data.step === 4,
-    );
-    const streamed = pieces.map(({ data }) => data.text).join('');
-    expect(pieces.length).toBeGreaterThan(1);
-    expect(tree.output.slice(0, streamed.length)).toBe(streamed);
+    const pieces = frames.filter(({ type }) => type === 'assistant_reply');
+    expect(pieces.some(({ data }) => data.offset > 0)).toBe(true);
+    for (const piece of pieces) {
+      const { step, offset, text } = piece.data;
+      const turn = frames
+        .slice(frames.indexOf(piece))
+        .find(({ type, runId, data }) => type === 'assistant_turn' && runId === piece.runId && data.step === step);
+      expect(turn.data.text.slice(offset, offset + text.length)).toBe(text);
+    }
 
     const report = readFileSync(join(cwd, reportFile), 'utf8');
     expect(report).toContain('Audited 3 dependencies of shop. Findings: 1 high, 2 medium, 0 low.');
