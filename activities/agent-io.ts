@@ -1,5 +1,5 @@
 import { issuesOf } from '../contracts/issues.js';
-import type { Json } from '../contracts/json.js';
+import { isTooDeep, type Json } from '../contracts/json.js';
 import { contentSchema } from '../contracts/messages.js';
 import type { AgentSpec, Checked } from '../dsl/design.js';
 
@@ -14,8 +14,11 @@ export function checkInput(agent: AgentSpec, value: Json): Promise<CheckedJson> 
   return agent.input ? agent.input.decode(value) : checkMessage(value);
 }
 
-export async function checkOutput(agent: AgentSpec, value: Json): Promise<CheckedJson> {
-  if (agent.output) return agent.output.decode(value, { repair: true });
+export function checkOutput(agent: AgentSpec, value: Json): Promise<CheckedJson> {
+  return agent.output ? agent.output.decode(value, { repair: true }) : checkText(value);
+}
+
+export async function checkText(value: Json): Promise<CheckedJson> {
   return typeof value === 'string'
     ? { ok: true, json: value }
     : { ok: false, issues: [{ path: '', message: 'Expected text' }] };
@@ -43,7 +46,8 @@ function* jsonCandidates(text: string): Generator<string> {
 
 function parseJson(text: string): Json | undefined {
   try {
-    return JSON.parse(text);
+    const value: Json = JSON.parse(text);
+    return isTooDeep(value) ? undefined : value;
   } catch {
     return undefined;
   }

@@ -11,11 +11,14 @@ import { inModelSpan } from './step-spans.js';
 import { BYTES_PER_TOKEN } from './transcript/tokens.js';
 
 const BUDGET_RETRY_MS = 1_000;
+const MIN_OVERFLOW_BYTES = 2_000;
 
 export interface ModelCall {
   request: ModelRequest;
   inputTokens: number;
   onDelta(kind: 'text' | 'reasoning', text: string): void;
+  /** Whether a reply that the output limit has cut off will do. It then has no parts: its text was in its deltas. */
+  acceptCut?: boolean;
 }
 
 export type Called =
@@ -25,7 +28,10 @@ export type Called =
   | { kind: 'ended' };
 
 /** Sends one request, within the run's budgets. It commits every outcome but a reply, and throws `RetryLater` to wait. */
-export async function callModel(claim: ModelClaim, { request, inputTokens, onDelta }: ModelCall): Promise<Called> {
+export async function callModel(
+  claim: ModelClaim,
+  { request, inputTokens, onDelta, acceptCut }: ModelCall,
+): Promise<Called> {
   const { services, agent, context, run } = claim;
   const { step, notes, treeUsage } = run.state;
   const { model: key, settings } = agent;
@@ -60,6 +66,7 @@ export async function callModel(claim: ModelClaim, { request, inputTokens, onDel
   const spent = { model: attempt.model, usage: outcome.usage, ok: outcome.kind === 'reply', durationMs };
   if (outcome.kind === 'reply') return { kind: 'reply', parts: outcome.parts, spent };
   if (outcome.kind === 'aborted') return interrupt(claim, spent);
+  if (acceptCut && outcome.error.code === 'output_truncated') return { kind: 'reply', parts: [], spent };
   return recordFailure(claim, spent, remedyFor(outcome, notes, inputTokens, clamp));
 }
 
@@ -120,8 +127,14 @@ function remedyFor(
   if (next.action === 'retry') {
     return { kind: 'retry', error, notes: { chain: next.progress }, delayMs: next.delayMs, nextModel: next.nextModel };
   }
-  if (next.action === 'compact' && !notes.compacted && notes.overflowBytes === null) {
-    return { kind: 'retry', error, notes: { overflowBytes: inputTokens * BYTES_PER_TOKEN }, delayMs: 0 };
+  // Until the compaction is committed, what overflows may be its own request, which then shrinks again.
+  const overflowBytes = Math.min(inputTokens * BYTES_PER_TOKEN, (notes.overflowBytes ?? Number.POSITIVE_INFINITY) / 2);
+  if (
+    next.action === 'compact' &&
+    !notes.compacted &&
+    (notes.overflowBytes === null || overflowBytes > MIN_OVERFLOW_BYTES)
+  ) {
+    return { kind: 'retry', error, notes: { overflowBytes }, delayMs: 0 };
   }
   return { kind: 'fail', error };
 }

@@ -26,15 +26,21 @@ export async function judgeReply(planning: Planning, reply: DraftPart[]): Promis
   const answer = await readAnswer(planning.agent, text);
   if (!answer.ok) {
     const rejected = invalidOutput(answer.issues);
-    return { ...turn, rejected, ending: lastTurn ? failure(rejected) : undefined };
+    // No guard has seen it.
+    const hidden = planning.agent.guards.output.length > 0 && showing(turn, '');
+    return { ...turn, ...hidden, rejected, ending: lastTurn ? failure(rejected) : undefined };
   }
   const conclusion = await concludeWith(planning, answer.json);
   const { ending } = conclusion;
   if (conclusion.decisions.every(({ action }) => action === 'allow')) return { ...turn, ...conclusion };
   // What a guard has changed or blocked must not reach the log by way of the turn.
   const shown = ending?.status === 'completed' ? asText(ending.output, planning) : '';
-  const kept = parts.filter((part) => part.type === 'tool-call');
-  return { ...turn, ...conclusion, text: shown, parts: shown ? [{ type: 'text', text: shown }, ...kept] : kept };
+  return { ...turn, ...conclusion, ...showing(turn, shown) };
+}
+
+function showing({ parts }: Turn, text: string): Pick<Turn, 'text' | 'parts'> {
+  const calls = parts.filter((part) => part.type === 'tool-call');
+  return { text, parts: text ? [{ type: 'text', text }, ...calls] : calls };
 }
 
 /** Makes the result of a tool that ends the run into the run's output. */

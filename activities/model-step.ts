@@ -5,7 +5,7 @@ import type { Message } from '../models/model-port.js';
 import { readValue } from '../store/reads/blobs.js';
 import { readEvent } from '../store/reads/log.js';
 import type { RunRecord } from '../store/records.js';
-import { commitCompaction, commitFinalResult, commitTurn } from '../store/writes/commit-turn.js';
+import { commitFinalResult, commitTurn } from '../store/writes/commit-turn.js';
 import { claimModelStep } from '../store/writes/model-step.js';
 import { outputInstructions } from './agent-io.js';
 import { type Attempt, contextOf, patiently, RetryLater, taken } from './attempt.js';
@@ -17,9 +17,10 @@ import { missingFromDesign, unknownRun } from './missing.js';
 import { holdClaim, type ModelClaim } from './model-claim.js';
 import { offersFor } from './offers.js';
 import type { StepServices } from './step-services.js';
-import { type Compaction, planCompaction } from './transcript/compaction.js';
+import { planCompaction } from './transcript/compaction.js';
 import { readWindow } from './transcript/read-window.js';
-import { messageTokens, textTokens } from './transcript/tokens.js';
+import { compact } from './transcript/summarise.js';
+import { correctedTokens, textTokens } from './transcript/tokens.js';
 
 type Progress = ModelStepOutcome | { kind: 'again' };
 
@@ -27,7 +28,6 @@ type Progress = ModelStepOutcome | { kind: 'again' };
 export async function modelStep(services: StepServices, ref: StepRef, attempt: Attempt): Promise<ModelStepOutcome> {
   for (;;) {
     const progress = await claimAndWork(services, ref, attempt);
-    if (progress.kind === 'ended') services.transcripts.forget(ref.runId);
     if (progress.kind !== 'again') return progress;
   }
 }
@@ -38,8 +38,11 @@ async function claimAndWork(services: StepServices, ref: StepRef, attempt: Attem
     store.write(ref, (ledger) => claimModelStep(ledger, ref, attempt.ticket, (name) => design.agents.get(name))),
   );
   switch (claimed.kind) {
-    case 'claimed':
-      return takeTurn(holdClaim(services, ref, attempt, claimed.run, claimed.agent));
+    case 'claimed': {
+      const progress = await takeTurn(holdClaim(services, ref, attempt, claimed.run, claimed.agent));
+      if (progress.kind === 'ended') services.transcripts.forget(claimed.run.state.thread ?? ref.runId);
+      return progress;
+    }
     case 'finishing':
       return finish(services, attempt, claimed);
     case 'missing':
@@ -55,7 +58,7 @@ async function claimAndWork(services: StepServices, ref: StepRef, attempt: Attem
 
 async function takeTurn(claim: ModelClaim): Promise<Progress> {
   const { services, run, agent, context } = claim;
-  const { stoppedBy, tokenBias } = run.state;
+  const { stoppedBy, lastPrompt } = run.state;
   const own = await instructionsFor(claim);
   if (typeof own !== 'string') return context.signal.aborted ? postpone(claim, 'interrupted', 0) : fail(claim, own);
 
@@ -76,9 +79,14 @@ async function takeTurn(claim: ModelClaim): Promise<Progress> {
       ]
     : [];
   const estimate = window.tokens + textTokens(instructions + JSON.stringify(tools) + JSON.stringify(notice));
-  const inputTokens = estimate + tokenBias;
+  const inputTokens = correctedTokens(estimate, lastPrompt);
 
-  const compaction = planCompaction(run, window, inputTokens, services.models.contextWindow(agent.model));
+  const compaction = planCompaction(
+    run,
+    window,
+    { estimated: estimate, corrected: inputTokens },
+    services.models.contextWindow(agent.model),
+  );
   if (compaction) return compact(claim, compaction);
 
   // Text that has been streamed cannot be taken back, so an agent with output guards streams none.
@@ -92,24 +100,9 @@ async function takeTurn(claim: ModelClaim): Promise<Progress> {
   // A guard that was cut short has not decided anything.
   if (context.signal.aborted && turn.decisions.some(({ action }) => action === 'block')) return interrupt(claim, spent);
   return claim.write((ledger, held) => {
-    held.state.tokenBias = Math.max(0, spent.usage.inputTokens - estimate);
+    held.state.lastPrompt = { estimated: estimate, counted: spent.usage.inputTokens };
     return commitTurn(ledger, held, turn, spent);
   });
-}
-
-/** Shrinks the window. The summary is committed by itself, so it is paid for once, whatever becomes of the turn. */
-async function compact(claim: ModelClaim, { window, request }: Compaction): Promise<Progress> {
-  const inputTokens = request
-    ? textTokens(request.instructions) + request.messages.reduce((sum, each) => sum + messageTokens(each), 0)
-    : 0;
-  const called = request && (await callModel(claim, { request, inputTokens, onDelta: () => {} }));
-  if (called && called.kind !== 'reply') return called;
-  const summary = called && {
-    text: called.parts.map((part) => (part.type === 'text' ? part.text : '')).join(''),
-    spent: called.spent,
-  };
-  await claim.write((ledger, held) => commitCompaction(ledger, held, window, summary));
-  return { kind: 'again' };
 }
 
 /** Ends the run with the result of a tool that ends runs. */

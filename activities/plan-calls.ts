@@ -74,7 +74,7 @@ async function planCall(planning: Planning, draft: DraftCall, decisions: Decisio
 
   const check = (args: Json): Promise<Checked<{ json: Json }>> => checkArgs(offer, args, run);
   const checked = await check(draft.args);
-  if (!checked.ok) return refuse(raw, invalidArguments(checked.issues));
+  if (!checked.ok) return refuse(raw, badContext(offer, checked.issues) ?? invalidArguments(checked.issues));
   const guarded = await applyGuards(
     planning.functions,
     agent,
@@ -92,6 +92,17 @@ async function planCall(planning: Planning, draft: DraftCall, decisions: Decisio
   return offer.target.kind === 'tool'
     ? planTool(planning, offer.target, call)
     : planChild(planning, offer.target, call, decisions);
+}
+
+/** The model can neither see nor mend an injected argument. */
+function badContext(offer: Offer | BuiltInTool, issues: Issue[]): ErrorInfo | undefined {
+  if (!('target' in offer) || offer.target.kind !== 'tool') return undefined;
+  const { id, inject } = offer.target;
+  const issue = issues.find(({ path }) => Object.hasOwn(inject, path));
+  return (
+    issue &&
+    errorInfo('tool_failed', `${id} cannot be used in this run, whose ${inject[issue.path]} is missing or not valid.`)
+  );
 }
 
 async function checkArgs(offer: Offer | BuiltInTool, args: Json, run: RunRecord): Promise<Checked<{ json: Json }>> {

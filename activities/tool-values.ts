@@ -1,4 +1,4 @@
-import { isJsonObject, type Json } from '../contracts/json.js';
+import { isJsonObject, type Json, type JsonObject } from '../contracts/json.js';
 import { shorten } from '../contracts/text.js';
 import type { InjectSource } from '../dsl/definitions.js';
 import type { ToolSpec } from '../dsl/design.js';
@@ -8,12 +8,15 @@ import type { ToolSuccess } from '../store/writes/tool-step.js';
 /** Sets the injected arguments. Whatever the model or an approver gave for them is dropped. */
 export function withInjected(tool: ToolSpec, args: Json, run: RunRecord): Json {
   if (!isJsonObject(args)) return args;
-  const given = Object.entries(args).filter(([key]) => !Object.hasOwn(tool.inject, key));
   const injected = Object.entries(tool.inject).flatMap(([key, source]): [string, Json][] => {
     const value = injectedValue(source, run);
     return value === null ? [] : [[key, value]];
   });
-  return Object.fromEntries([...given, ...injected]);
+  return { ...withoutInjected(tool, args), ...Object.fromEntries(injected) };
+}
+
+export function withoutInjected(tool: ToolSpec, args: Json): JsonObject {
+  return Object.fromEntries(Object.entries(args ?? {}).filter(([key]) => !Object.hasOwn(tool.inject, key)));
 }
 
 function injectedValue(source: InjectSource, run: RunRecord): string | null {

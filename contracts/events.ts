@@ -117,8 +117,10 @@ const awaitEnd = z.object({
   kind: z.enum(awaitKinds),
   callId: z.string(),
   outcome: z.enum(['answered', 'timed_out', 'canceled']),
-  /** The answer as it was sent. */
+  /** The answer as it was sent; to a question, as the input guards left it. */
   answer: jsonSchema.optional(),
+  /** After an approver's edit: the arguments that the call is made with, without injected ones. */
+  args: jsonSchema.optional(),
   /** Who answered: `key:<id>` over HTTP, or the actor that an embedding program named. */
   by: z.string().optional(),
 });

@@ -20,3 +20,11 @@ export function canonicalJson(value: unknown): string {
     isJsonObject(item) ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1))) : item,
   );
 }
+
+/** Deeper values overflow the stack of `JSON.stringify`, and of schema checks, long before they are of any use. */
+export const MAX_JSON_DEPTH = 500;
+
+export function isTooDeep(value: Json, levelsLeft: number = MAX_JSON_DEPTH): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levelsLeft === 0 || Object.values(value).some((item) => isTooDeep(item, levelsLeft - 1));
+}

@@ -32,10 +32,13 @@ export function startSweep(store: Store, engine: Engine, logger: Logger): Period
   };
 
   return periodically('The sweep for lost workflows', PAUSE_MS, logger, async (signal) => {
+    // One run or schedule that always fails must not hide those after it.
+    const errors: unknown[] = [];
+    const noted = (error: unknown): void => void errors.push(error);
     let thorough = false;
     do {
       const runs = await store.query((sql) => listLiveRuns(sql, afterRun, PAGE));
-      thorough = (await Promise.all(runs.map(mendRun))).includes(true);
+      thorough = (await Promise.all(runs.map((run) => mendRun(run).catch(noted)))).includes(true);
       afterRun = runs.length === PAGE ? (runs.at(-1)?.id ?? '') : '';
     } while (thorough && afterRun !== '' && !signal.aborted);
 
@@ -43,9 +46,10 @@ export function startSweep(store: Store, engine: Engine, logger: Logger): Period
       const { rows, next } = await store.query((sql) =>
         listSchedules(sql, undefined, { cursor: scheduleCursor, limit: 10 }),
       );
-      await Promise.all(rows.map(({ key }) => syncSchedule(store, engine, key)));
+      await Promise.all(rows.map(({ key }) => syncSchedule(store, engine, key).catch(noted)));
       scheduleCursor = next ?? undefined;
-    } while (firstRound && scheduleCursor !== undefined && !signal.aborted);
+    } while (firstRound && errors.length === 0 && scheduleCursor !== undefined && !signal.aborted);
+    if (errors.length > 0) throw errors[0];
     firstRound = false;
   });
 }

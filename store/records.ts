@@ -66,16 +66,16 @@ export interface ModelStepNotes {
 export interface Window {
   /** Earlier turns have been summarised. */
   fromTurn: number;
-  /** Set after an overflow: the size to which results are cut. */
-  resultBytes: number | null;
+  /** After an overflow: the results up to a turn are cut to this size. */
+  cut: { throughTurn: number; bytes: number } | null;
+  /** Turns whose messages a provider refused, and never answered. They would fail every later run too. */
+  refusedTurns: number[];
 }
 
 /** A run's projection of the log, and the claim on its model step. */
 export interface RunState {
   /** The last committed turn. */
   step: number;
-  /** The last turn that was claimed. A new message goes to the one after it. */
-  claimedStep: number;
   /** The last turn that has an input or message. */
   messageStep: number;
   /** The turns that a fork copied. They do not count against `maxTurns`. */
@@ -91,15 +91,17 @@ export interface RunState {
   /** The thread's turn that holds the run's input. */
   inputTurn: number;
   window: Window;
-  /** By how much the last prompt's real token count exceeded our estimate. */
-  tokenBias: number;
+  /** After an overflow: the size to which this run's later results are cut. */
+  resultBytes: number | null;
+  /** Our estimate of the last prompt's tokens, and the provider's count. */
+  lastPrompt: { estimated: number; counted: number };
   /** The blob that holds computed instructions. */
   instructionsBlob: string | null;
 
   started: boolean;
   paused: boolean;
   /** The calls without a result; of those, the ones with an open await, and the children that are blocked. */
-  open: { calls: number; awaits: number; blockedChildren: number };
+  open: { calls: number; awaits: number; blockedChildren: number; blockedSlots: number };
   toolCalls: number;
   /** Counts the current turn as failed until one of its calls succeeds. */
   failedTurns: number;

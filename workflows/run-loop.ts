@@ -1,4 +1,4 @@
-import type { PendingCall, RunRef, RunStart } from '../contracts/steps.js';
+import type { PendingCall, RunRef, RunStart, ToolStepOutcome } from '../contracts/steps.js';
 import type { Effects } from './effects.js';
 import { createSlots, type Slots } from './slots.js';
 import type { Wakes } from './wakes.js';
@@ -51,13 +51,17 @@ async function runCall(call: PendingCall, scope: TurnScope): Promise<CallEnd> {
   let wait: { timeoutMs: number | null } | undefined = call.kind === 'tool' ? undefined : call;
   let woken = scope.woken;
   for (;;) {
+    let timedOut = false;
     if (wait) {
       await effects.waitUntil(() => woken() || wakes.has(callId), wait.timeoutMs);
+      timedOut = !woken() && !wakes.has(callId);
       // An answer is committed with the call's result, so there is no step to take.
       if (wakes.take(callId) && call.kind === 'answer') return 'done';
     }
     woken = wakes.mark();
-    const outcome = await slots(() => effects.toolStep({ ...run, callId }, local));
+    const step = (): Promise<ToolStepOutcome> => effects.toolStep({ ...run, callId }, local);
+    // Closing an expired await is no work, and must not queue behind children that wait themselves.
+    const outcome = await (timedOut ? step() : slots(step));
     if (outcome.kind === 'done' || outcome.kind === 'ended') return outcome.kind;
     wait = outcome.kind === 'waiting' ? outcome : { timeoutMs: null };
   }

@@ -5,6 +5,7 @@ import type { Message, ToolResult } from '../../models/model-port.js';
 import type { Sql } from '../../store/database/tables.js';
 import { readValue } from '../../store/reads/blobs.js';
 import { readThread, type ThreadEntry } from '../../store/reads/threads.js';
+import type { Window } from '../../store/records.js';
 import { readResult } from '../built-in-tools.js';
 import { readPage, sizeOf } from './excerpts.js';
 import { messageTokens } from './tokens.js';
@@ -35,13 +36,18 @@ export async function readExchanges(
   thread: string,
   range: { fromTurn: number; toTurn: number },
   resultBytes: number,
+  { cut, refusedTurns }: Window,
 ): Promise<Exchange[]> {
   const turns = new Map<number, ThreadEntry['event'][]>();
   for (const { turn, event } of await readThread(sql, thread, { ...range, types: SEEN_BY_MODEL })) {
+    if (refusedTurns.includes(turn) && event.type !== 'compaction') continue;
     if (!turns.get(turn)?.push(event)) turns.set(turn, [event]);
   }
   const exchanges: Exchange[] = [];
-  for (const [turn, events] of turns) exchanges.push(await toExchange(sql, turn, events, resultBytes));
+  for (const [turn, events] of turns) {
+    const limit = cut && turn <= cut.throughTurn ? Math.min(cut.bytes, resultBytes) : resultBytes;
+    exchanges.push(await toExchange(sql, turn, events, limit));
+  }
   return exchanges;
 }
 
@@ -59,7 +65,7 @@ async function toExchange(
   const exchange: Exchange = { turn, summary: undefined, messages: [], tokens: 0, bytes: 0, hasExcerpts: false };
   const { messages } = exchange;
   const results = new Map<string, ToolResult>();
-  const answers = new Map<string, Json>();
+  const edits = new Map<string, Json>();
   let reply: EventOf<'assistant_turn'>['data'] | undefined;
 
   for (const event of events) {
@@ -69,8 +75,8 @@ async function toExchange(
     if (event.type === 'compaction' && event.data.summary !== null)
       exchange.summary = await readValue<string>(sql, event.data.summary);
     if (event.type === 'assistant_turn') reply = event.data;
-    if (event.type === 'await_end' && event.data.kind === 'approval') {
-      answers.set(event.data.callId, await readValue(sql, event.data.answer ?? null));
+    if (event.type === 'await_end' && event.data.args !== undefined) {
+      edits.set(event.data.callId, await readValue(sql, event.data.args));
     }
     if (event.type === 'tool_end') {
       const { callId, tool, error, result = null } = event.data;
@@ -86,7 +92,7 @@ async function toExchange(
   }
 
   if (reply) {
-    const parts = (await readValue<ReplyPart[]>(sql, reply.parts)).map((part) => withEditedArgs(part, answers));
+    const parts = (await readValue<ReplyPart[]>(sql, reply.parts)).map((part) => withEditedArgs(part, edits));
     messages.push({ role: 'assistant', model: reply.model, parts });
     const inOrder = reply.toolCalls.flatMap(({ callId }) => results.get(callId) ?? []);
     if (inOrder.length > 0) messages.push({ role: 'tool', results: inOrder });
@@ -99,8 +105,8 @@ async function toExchange(
 }
 
 /** The model must remember the call that was made, or it would report the one that it asked for. */
-function withEditedArgs(part: ReplyPart, answers: Map<string, Json>): ReplyPart {
+function withEditedArgs(part: ReplyPart, edits: Map<string, Json>): ReplyPart {
   if (part.type !== 'tool-call') return part;
-  const answer = answers.get(part.callId);
-  return isJsonObject(answer) && answer.approved && isJsonObject(answer.args) ? { ...part, args: answer.args } : part;
+  const args = edits.get(part.callId);
+  return isJsonObject(args) ? { ...part, args } : part;
 }

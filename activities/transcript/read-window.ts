@@ -22,7 +22,7 @@ export function resultBytesFor({ design, models }: StepServices, run: RunRecord)
   const agent = design.agents.get(run.agent);
   const limits = [
     run.spec.policy.history.maxResultBytes,
-    run.state.window.resultBytes,
+    run.state.resultBytes,
     agent && models.contextWindow(agent.model),
   ];
   return Math.min(...limits.filter((limit) => typeof limit === 'number'));
@@ -48,7 +48,7 @@ export async function readWindow(services: StepServices, sql: Sql, run: RunRecor
   if (summary !== undefined)
     lead.push({ role: 'user', content: `Earlier turns were replaced by this summary:\n\n${summary}` });
   // A cut can fall inside an earlier run of the session, and providers want the user to speak first.
-  if (lead.length === 0 && exchanges[0]?.messages[0]?.role !== 'user')
+  if (lead.length === 0 && exchanges.find(({ messages }) => messages.length > 0)?.messages[0]?.role !== 'user')
     lead.push({ role: 'user', content: '[Earlier turns are left out.]' });
 
   return {

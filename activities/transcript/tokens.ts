@@ -34,3 +34,9 @@ function partTokens(part: ContentPart): number {
   const perToken = part.mediaType.startsWith('text/') ? (BYTES_PER_TOKEN * 4) / 3 : BASE64_PER_FILE_TOKEN;
   return Math.ceil(part.data.length / perToken);
 }
+
+/** Adds what the last estimate was short by. Once the window has shrunk, only a share of that is still in the prompt. */
+export function correctedTokens(estimate: number, last: { estimated: number; counted: number }): number {
+  if (last.counted <= last.estimated) return estimate;
+  return estimate + Math.ceil((last.counted - last.estimated) * Math.min(1, estimate / last.estimated));
+}

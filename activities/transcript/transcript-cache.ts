@@ -30,12 +30,12 @@ export class TranscriptCache {
   #bytes = 0;
 
   async read(sql: Sql, { thread, window, fromTurn, turn, resultBytes }: WindowRequest): Promise<Exchange[]> {
-    const version = `${window.fromTurn} ${resultBytes}`;
+    const version = JSON.stringify([window, resultBytes]);
     const entry = this.#entries.get(thread);
     const usable = entry?.version === version && entry.fromTurn <= fromTurn && entry.nextTurn <= turn;
     const held = usable ? entry.exchanges.filter((exchange) => exchange.turn >= fromTurn) : [];
     const range = { fromTurn: usable ? Math.max(entry.nextTurn, fromTurn) : fromTurn, toTurn: turn };
-    const all = [...held, ...(await readExchanges(sql, thread, range, resultBytes))];
+    const all = [...held, ...(await readExchanges(sql, thread, range, resultBytes, window))];
 
     const exchanges = all.filter((exchange) => exchange.turn < turn);
     const bytes = exchanges.reduce((sum, exchange) => sum + exchange.bytes, 0);

@@ -1,11 +1,9 @@
 import { messageOf } from '../../contracts/errors.js';
 import { formatPath } from '../../contracts/issues.js';
 import type { Json, JsonObject } from '../../contracts/json.js';
+import { MAX_JSON_DEPTH } from '../../contracts/json.js';
 import { shorten } from '../../contracts/text.js';
 import type { Checked } from '../design.js';
-
-/** Well below the depth at which `JSON.stringify` runs out of stack. */
-const MAX_DEPTH = 500;
 
 /** Assigning to `__proto__` would set the prototype, and not the key. */
 export function setOwn(target: JsonObject, key: string, value: Json): void {
@@ -36,7 +34,7 @@ export function toJson(value: unknown): Checked<{ json: Json }> {
       case 'object': {
         if (item === null) return null;
         if (ancestors.includes(item)) throw new Error('JSON cannot carry a cycle: this value contains itself');
-        if (ancestors.push(item) > MAX_DEPTH) throw new Error(`Nested more than ${MAX_DEPTH} levels deep`);
+        if (ancestors.push(item) > MAX_JSON_DEPTH) throw new Error(`Nested more than ${MAX_JSON_DEPTH} levels deep`);
         const json = Array.isArray(item) ? convertArray(item) : convertObject(item);
         ancestors.pop();
         return json;

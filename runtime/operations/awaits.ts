@@ -1,6 +1,7 @@
+import { checkText } from '../../activities/agent-io.js';
 import { askUser } from '../../activities/built-in-tools.js';
-import { applyGuards } from '../../activities/guards.js';
-import { toSuccess, withInjected } from '../../activities/tool-values.js';
+import { applyGuards, type Decision, type Guarded } from '../../activities/guards.js';
+import { toSuccess, withInjected, withoutInjected } from '../../activities/tool-values.js';
 import type { Api, Await } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import type { EventOf } from '../../contracts/events.js';
@@ -22,18 +23,36 @@ export function awaitOperations(scope: Scope): Api['awaits'] {
       return store.query((sql) => listOpenAwaits(sql, tenant, paging, under));
     },
     answer: async (id, body) => {
-      const answer = toJson('answer', body ?? null);
+      const sent = toJson('answer', body ?? null);
       const read = (): ReturnType<typeof readAwait> => store.query((sql) => readAwait(sql, tenant, id));
       const { await: open, end } = await read();
-      parseRequest<unknown>(answerSchemas[open.kind], answer);
+      parseRequest<unknown>(answerSchemas[open.kind], sent);
+      const { value: answer, decisions } =
+        open.kind === 'question' ? await guardAnswer(scope, open, sent) : { value: sent, decisions: [] };
       if (!end) {
-        const answering = { ...open, answer, by: actor, resolution: await resolve(scope, open, answer) };
+        const resolution = await resolve(scope, open, answer, decisions);
+        const answering = { ...open, answer, by: actor, resolution, decisions };
         if (await store.write(open, (ledger) => answerAwait(ledger, answering))) return open;
       }
       await assertRepeats(scope, id, answer, end ?? (await read()).end);
       return open;
     },
   };
+}
+
+function unlessBlocked(guarded: Guarded): { value: Json; decisions: Decision[] } {
+  if ('blocked' in guarded) throw new RuntreeError('guard_blocked', guarded.blocked.message);
+  return guarded;
+}
+
+/** The answer to a question is a user's input like any other. */
+async function guardAnswer(scope: Scope, open: Await, sent: Json): Promise<{ value: Json; decisions: Decision[] }> {
+  const agent = scope.design.agents.get(open.agent);
+  if (!agent?.guards.input.length) return { value: sent, decisions: [] };
+  const subject = { on: 'input', value: answerSchemas.question.parse(sent).answer } as const;
+  const context = requestContext(scope, await findRun(scope, open.runId));
+  const { value, decisions } = unlessBlocked(await applyGuards(scope.functions, agent, subject, context, checkText));
+  return { value: { answer: value }, decisions };
 }
 
 /** An answer to a closed await is harmless if it decides what was decided. */
@@ -56,7 +75,7 @@ async function assertRepeats(
 }
 
 /** A tool that this process's design lacks has no schema to check by. The answer is taken, so the run does not hang. */
-async function resolve(scope: Scope, open: Await, answer: Json): Promise<Resolution> {
+async function resolve(scope: Scope, open: Await, answer: Json, decisions: Decision[]): Promise<Resolution> {
   switch (open.kind) {
     case 'question': {
       const result = answerSchemas.question.parse(answer);
@@ -75,22 +94,22 @@ async function resolve(scope: Scope, open: Await, answer: Json): Promise<Resolut
     case 'approval': {
       const { approved, reason, args } = answerSchemas.approval.parse(answer);
       if (!approved) return { kind: 'denied', reason };
-      return args === undefined ? { kind: 'approved' } : resolveEdit(scope, open, args);
+      return args === undefined ? { kind: 'approved' } : resolveEdit(scope, open, args, decisions);
     }
   }
 }
 
 /** Edited arguments go through all that the model's did. */
-async function resolveEdit(scope: Scope, open: Await, args: Json): Promise<Resolution> {
+async function resolveEdit(scope: Scope, open: Await, args: Json, decisions: Decision[]): Promise<Resolution> {
   const tool = scope.design.tools.get(open.tool);
   const agent = scope.design.agents.get(open.agent);
-  if (!tool || !agent) return { kind: 'approved', edit: { args, decisions: [] } };
+  if (!tool || !agent) return { kind: 'approved', edit: { args, shown: args } };
   const run = await findRun(scope, open.runId);
   const check = (value: Json): Promise<Checked<{ json: Json }>> => tool.args.decode(withInjected(tool, value, run));
   const checked = await check(args);
   if (!checked.ok) throw invalidField('args', checked.issues);
   const subject = { on: 'tool', tool: tool.id, value: checked.json } as const;
-  const guarded = await applyGuards(scope.functions, agent, subject, requestContext(scope, run), check);
-  if ('blocked' in guarded) throw new RuntreeError('guard_blocked', guarded.blocked.message);
-  return { kind: 'approved', edit: { args: guarded.value, decisions: guarded.decisions } };
+  const guarded = unlessBlocked(await applyGuards(scope.functions, agent, subject, requestContext(scope, run), check));
+  decisions.push(...guarded.decisions);
+  return { kind: 'approved', edit: { args: guarded.value, shown: withoutInjected(tool, guarded.value) } };
 }

@@ -9,15 +9,15 @@ import { commitResult, type ToolSuccess } from './tool-step.js';
 
 /** What a checked answer means for its call. */
 export type Resolution =
-  | { kind: 'approved'; edit?: { args: Json; decisions: EventData<'guard_decision'>[] } }
+  | { kind: 'approved'; edit?: { args: Json; shown: Json } }
   | { kind: 'denied'; reason: string | undefined }
   | { kind: 'result'; success: ToolSuccess };
 
 export interface Answering extends CallRef {
-  /** As it was sent. */
   answer: Json;
   by: string | undefined;
   resolution: Resolution;
+  decisions: EventData<'guard_decision'>[];
 }
 
 /** Answers a call's await, and tells whether it was still open. */
@@ -29,16 +29,15 @@ export async function answerAwait(ledger: Ledger, answering: Answering): Promise
   ledger.tellEngine({ kind: 'wake', runId: run.id, callId: call.id });
   if (expireAwait(ledger, run, call)) return false;
 
-  closeAwait(ledger, run, call, { outcome: 'answered', answer: ledger.spill(run, answer), ...(by && { by }) });
+  const edit = resolution.kind === 'approved' ? resolution.edit : undefined;
+  if (edit) call.args = ledger.spill(run, edit.args);
+  const args = edit && { args: ledger.spill(run, edit.shown) };
+  for (const decision of answering.decisions) ledger.append(run, 'guard_decision', { ...decision, callId: call.id });
+  closeAwait(ledger, run, call, { outcome: 'answered', answer: ledger.spill(run, answer), ...args, ...(by && { by }) });
   if (resolution.kind === 'result') await commitResult(ledger, run, call, resolution.success);
   if (resolution.kind === 'denied') {
     const message = resolution.reason ? `The call was denied: ${resolution.reason}` : 'The call was denied.';
     closeCall(ledger, run, call, { error: errorInfo('denied', message) });
-  }
-  if (resolution.kind === 'approved' && resolution.edit) {
-    call.args = ledger.spill(run, resolution.edit.args);
-    for (const decision of resolution.edit.decisions)
-      ledger.append(run, 'guard_decision', { ...decision, callId: call.id });
   }
   refreshStatus(ledger, run);
   return true;

@@ -87,7 +87,7 @@ export function closeAwait(
   ledger: Ledger,
   run: RunRecord,
   call: CallRecord,
-  ending: Pick<EventData<'await_end'>, 'outcome' | 'answer' | 'by'>,
+  ending: Pick<EventData<'await_end'>, 'outcome' | 'answer' | 'args' | 'by'>,
 ): void {
   if (!call.await) return;
   const data = { awaitId: call.await.id, kind: call.await.kind, callId: call.id, ...ending };

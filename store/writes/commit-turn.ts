@@ -76,8 +76,11 @@ async function conclude(ledger: Ledger, run: RunRecord, ending: Ending | undefin
 export function commitCompaction(
   ledger: Ledger,
   run: RunRecord,
-  window: Window,
-  summary: { text: string; spent: Spent } | undefined,
+  {
+    window,
+    resultBytes,
+    summary,
+  }: { window: Window; resultBytes: number | null; summary?: { text: string; spent: Spent } },
 ): void {
   const { state } = run;
   const step = state.step + 1;
@@ -91,7 +94,7 @@ export function commitCompaction(
     ledger.append(run, 'compaction', { step, summary: null, replaces: null });
   }
   state.window = window;
-  state.tokenBias = 0;
+  state.resultBytes = resultBytes;
   state.notes = { ...noNotes(), compacted: state.notes.compacted || state.notes.overflowBytes !== null };
   state.attempts.held = false;
 }

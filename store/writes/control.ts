@@ -40,11 +40,12 @@ export async function setPaused(ledger: Ledger, run: RunRecord, paused: boolean)
   }
 }
 
-/** Logs a message for the first turn that has not been claimed. The run cannot complete before that turn. */
+/** Logs a message for the first turn whose prompt is still to be read. The run cannot complete before that turn. */
 export function addMessage(ledger: Ledger, run: RunRecord, content: Content): void {
   assertLive(run);
-  const step = run.state.claimedStep + 1;
-  run.state.messageStep = step;
+  const { state } = run;
+  const step = Math.max(state.step + (state.attempts.held ? 2 : 1), state.messageStep);
+  state.messageStep = step;
   ledger.append(run, 'user_message', { content: ledger.spill(run, content), step }, step);
 }
 

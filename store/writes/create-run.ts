@@ -3,7 +3,7 @@ import type { Json } from '../../contracts/json.js';
 import type { Policy } from '../../contracts/policy.js';
 import { NO_USAGE } from '../../contracts/usage.js';
 import type { Ledger } from '../ledger.js';
-import type { ModelStepNotes, RunRecord, RunSpec, RunState, ToolFilter } from '../records.js';
+import type { ModelStepNotes, RunRecord, RunSpec, RunState, ToolFilter, Window } from '../records.js';
 import { noAttempts } from './attempts.js';
 
 /** What any run starts from. */
@@ -29,6 +29,10 @@ export interface RootSeed extends RunSeed {
 
 export function sessionLockKey(tenant: string, sessionId: string): string {
   return JSON.stringify([tenant, sessionId]);
+}
+
+export function wholeWindow(): Window {
+  return { fromTurn: 1, cut: null, refusedTurns: [] };
 }
 
 export function noNotes(): ModelStepNotes {
@@ -112,7 +116,6 @@ function addRun(ledger: Ledger, identity: Identity, spec: RunSpec): RunRecord {
 function initialState(): RunState {
   return {
     step: 0,
-    claimedStep: 0,
     messageStep: 1,
     copiedSteps: 0,
     attempts: noAttempts(),
@@ -121,12 +124,13 @@ function initialState(): RunState {
     thread: null,
     turnBase: 0,
     inputTurn: 1,
-    window: { fromTurn: 1, resultBytes: null },
-    tokenBias: 0,
+    window: wholeWindow(),
+    resultBytes: null,
+    lastPrompt: { estimated: 0, counted: 0 },
     instructionsBlob: null,
     started: false,
     paused: false,
-    open: { calls: 0, awaits: 0, blockedChildren: 0 },
+    open: { calls: 0, awaits: 0, blockedChildren: 0, blockedSlots: 0 },
     toolCalls: 0,
     failedTurns: 0,
     workedMs: 0,

@@ -35,7 +35,7 @@ export async function endRun(ledger: Ledger, run: RunRecord, ending: Ending, suc
   }
   close(ledger, callsByRun, run, ending, parentCall);
   if (run.parentId) refreshStatus(ledger, ledger.known(run.parentId));
-  else await handOverSession(ledger, run, successor);
+  else await handOverSession(ledger, run, 'error' in ending ? ending.error : undefined, successor);
 }
 
 function close(

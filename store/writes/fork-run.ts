@@ -25,9 +25,13 @@ export interface Fork {
  */
 export async function forkRun(ledger: Ledger, source: RunRecord, { seed, step, message }: Fork): Promise<RunRecord> {
   const turn = source.state.turnBase + step;
-  const entries = (await readThread(ledger.sql, threadToFork(source, step), { fromTurn: 1, toTurn: turn })).filter(
-    (entry) => entry.turn < turn || ['run_start', 'user_message', 'compaction'].includes(entry.event.type),
-  );
+  const entries = await keptEntries(ledger, source, step);
+  const endsInAnswer = entries.findLast(({ event }) => event.type !== 'compaction')?.event;
+  if (message === undefined && endsInAnswer?.type === 'assistant_turn' && !endsInAnswer.data.rejected) {
+    throw invalidRequest([
+      { path: 'message', message: 'The kept steps end with a final answer, so the fork needs a message to go on' },
+    ]);
+  }
   const start = entries.find(({ event }) => event.type === 'run_start' && event.runId === source.id);
   if (start?.event.type !== 'run_start') throw new Error(`The transcript of ${source.id} lacks its input`);
 
@@ -35,7 +39,8 @@ export async function forkRun(ledger: Ledger, source: RunRecord, { seed, step, m
   const run = addRoot(ledger, { ...seed, input, typed }, { runId: source.id, step });
   const copiedSteps = turn - 1;
   Object.assign(run.state, { thread: run.id, inputTurn: start.turn, step: copiedSteps, copiedSteps });
-  Object.assign(run.state, { claimedStep: copiedSteps, messageStep: turn });
+  run.state.messageStep = turn;
+  run.state.window.refusedTurns = source.state.window.refusedTurns;
   logStart(ledger, run, { ...seed, input, typed }, start.turn);
   for (const entry of entries) if (entry !== start) await copyEntry(ledger, run, entry);
   await copyBlobs(ledger, run);
@@ -43,6 +48,18 @@ export async function forkRun(ledger: Ledger, source: RunRecord, { seed, step, m
   if (message !== undefined) addMessage(ledger, run, message);
   launch(ledger, run);
   return run;
+}
+
+/** The turns before `step`, and the source's own messages for it. From its last step on, those are all its unread ones. */
+async function keptEntries({ sql }: Ledger, source: RunRecord, step: number): Promise<ThreadEntry[]> {
+  const { turnBase, messageStep } = source.state;
+  const turn = turnBase + step;
+  const toTurn = step > source.state.step ? turnBase + Math.max(step, messageStep) : turn;
+  return (await readThread(sql, threadToFork(source, step), { fromTurn: 1, toTurn })).flatMap((entry) => {
+    const { type, runId } = entry.event;
+    if (entry.turn < turn || (entry.turn === turn && type === 'compaction')) return entry;
+    return runId === source.id && (type === 'run_start' || type === 'user_message') ? { ...entry, turn } : [];
+  });
 }
 
 function threadToFork({ id, state }: RunRecord, step: number): string {
@@ -70,7 +87,7 @@ async function copyEntry(ledger: Ledger, run: RunRecord, { event, turn }: Thread
       return;
     }
     case 'compaction':
-      run.state.window = { fromTurn: turn, resultBytes: null };
+      run.state.window.fromTurn = turn;
       ledger.append(run, event.type, { ...event.data, step: turn }, turn);
       return;
     case 'user_message':

@@ -59,7 +59,6 @@ export async function claimModelStep<Agent>(
     return { kind: 'finishing', run, agent, seq: state.finalResult.seq };
 
   claim(state.attempts, ticket, ledger.now);
-  state.claimedStep = state.step + 1;
   state.finalResult = null;
   state.started = true;
   state.stoppedBy ??= capReached(run, ledger.now);

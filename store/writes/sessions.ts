@@ -1,17 +1,17 @@
-import { RuntreeError } from '../../contracts/errors.js';
+import { type ErrorInfo, RuntreeError } from '../../contracts/errors.js';
 import { mintId } from '../../contracts/ids.js';
 import type { Ledger } from '../ledger.js';
 import { findSession, noSuchSession } from '../reads/sessions.js';
-import type { RunRecord, SessionRecord } from '../records.js';
+import type { RunRecord, SessionRecord, Window } from '../records.js';
 import { sessionFromRow, sessionToRow } from '../rows.js';
-import { launch } from './create-run.js';
+import { launch, wholeWindow } from './create-run.js';
 import { removeTrees } from './remove-trees.js';
 
 /** Finds the session, or makes it. The transaction holds the session's lock. */
 export async function openSession(ledger: Ledger, tenant: string, id: string): Promise<SessionRecord> {
   const row = await findSession(ledger.sql, tenant, id);
   if (row) return sessionFromRow(row);
-  const state = { turns: 0, window: { fromTurn: 1, resultBytes: null } };
+  const state = { turns: 0, window: wholeWindow() };
   const session = { tenant, id, thread: mintId('thread'), createdAt: ledger.at, activeRunId: null, state };
   await ledger.sql.insertInto('sessions').values(sessionToRow(session, ledger.at)).execute();
   return session;
@@ -34,11 +34,19 @@ export async function admit(ledger: Ledger, session: SessionRecord, run: RunReco
 }
 
 /** Passes the session on from a root that has just ended, if that root held it. */
-export async function handOverSession(ledger: Ledger, ended: RunRecord, successor?: RunRecord): Promise<void> {
+export async function handOverSession(
+  ledger: Ledger,
+  ended: RunRecord,
+  error: ErrorInfo | undefined,
+  successor?: RunRecord,
+): Promise<void> {
   const { state } = ended;
   if (ended.sessionId === null || state.thread === null) return;
   const session = await openSession(ledger, ended.tenant, ended.sessionId);
-  session.state = { turns: state.turnBase + Math.max(state.step, state.messageStep), window: state.window };
+  session.state = {
+    turns: state.turnBase + Math.max(state.step, state.messageStep),
+    window: windowAfter(ended, error),
+  };
   if (successor) return admit(ledger, session, successor);
 
   const queued = await ledger.sql
@@ -62,6 +70,16 @@ export async function handOverSession(ledger: Ledger, ended: RunRecord, successo
     .where('root_id', '=', next.id)
     .where('turn', 'is not', null)
     .execute();
+}
+
+const REFUSALS = ['model_rejected', 'context_length_exceeded', 'content_filtered'];
+const MAX_REFUSED_TURNS = 1_000;
+
+function windowAfter({ state }: RunRecord, error: ErrorInfo | undefined): Window {
+  const { window, turnBase, step, messageStep } = state;
+  if (!REFUSALS.includes(error?.code ?? '') || messageStep <= step) return window;
+  const refusedTurns = [...window.refusedTurns, turnBase + step + 1].filter((turn) => turn >= window.fromTurn);
+  return { ...window, refusedTurns: refusedTurns.slice(-MAX_REFUSED_TURNS) };
 }
 
 export function sessionBusy({ id, activeRunId }: SessionRecord, remedy: string): RuntreeError {

@@ -7,9 +7,9 @@ const isBlocked = (status: RunStatus): boolean => status === 'waiting' || status
 function statusOf({ state, spec }: RunRecord): RunStatus {
   if (state.paused) return 'paused';
   if (!state.started) return 'queued';
-  const { calls, awaits, blockedChildren } = state.open;
+  const { calls, awaits, blockedChildren, blockedSlots } = state.open;
   // A blocked child keeps its place among `maxParallel`, so calls that queue behind such children are blocked too.
-  const waiting = calls > 0 && (awaits + blockedChildren === calls || blockedChildren >= spec.policy.maxParallel);
+  const waiting = calls > 0 && (awaits + blockedChildren === calls || blockedSlots >= spec.policy.maxParallel);
   return waiting ? 'waiting' : 'running';
 }
 
@@ -19,7 +19,10 @@ export function setStatus(ledger: Ledger, run: RunRecord, status: RunStatus): vo
   state.workedMs = workedMs(run, ledger.now);
   state.runningSince = status === 'running' ? ledger.now : null;
   if (run.parentId) {
-    ledger.known(run.parentId).state.open.blockedChildren += Number(isBlocked(status)) - Number(isBlocked(run.status));
+    const { open } = ledger.known(run.parentId).state;
+    const change = Number(isBlocked(status)) - Number(isBlocked(run.status));
+    open.blockedChildren += change;
+    if (state.started) open.blockedSlots += change;
   }
   run.status = status;
 }

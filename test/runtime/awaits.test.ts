@@ -150,6 +150,17 @@ describeEngines('awaits', (open) => {
     await expect(runtime.awaits.answer(end.awaitId, { approved: true })).rejects.toThrow('timed out');
   });
 
+  it('times an await out while a waiting child holds the only place in maxParallel', async () => {
+    const child = agent('child', { description: 'Pays', instructions: 'Pay.', uses: [t] });
+    const design = [agent('a', { instructions: 'Serve.', uses: [t, child], policy: { maxParallel: 1 } })];
+    const { runtime, id } = await begin(
+      open,
+      [calls(['child', { message: 'Go' }], 't_hurry'), calls(['t_pay', { amount: 1 }])],
+      { design },
+    );
+    await expect.poll(() => runtime.log(id)).toContainEqual(expect.objectContaining({ type: 'await_end', runId: id }));
+  });
+
   it('holds no worker slot while it waits', async () => {
     const { runtime } = await begin(open, ({ input }) => (input === 'Go' ? calls(['t_pay', { amount: 1 }]) : 'Free'));
     for (let count = 0; count < 5; count++) await runtime.runs.start({ agent: 'a', input: 'Go' });

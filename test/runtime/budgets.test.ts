@@ -73,6 +73,25 @@ describeEngines('budgets', (open) => {
     expect(run.of('tool_end').filter(({ result }) => result === 'ok')).toHaveLength(3);
   });
 
+  it('does not hold the size of turns that have been dropped against the next call', async () => {
+    const design = [
+      agent('a', {
+        instructions: 'Work.',
+        uses: [t],
+        policy: { budget: { tokens: 30_000 }, history: { keepTurns: 1 } },
+      }),
+    ];
+    let asked = 0;
+    const model = scriptedModel(() => ({
+      ...(++asked < 3 ? calls('t_work') : { text: 'Done' }),
+      usage: { inputTokens: asked === 2 ? 20_000 : 100, outputTokens: 10 },
+    }));
+    const work = () => (asked === 1 ? 'r'.repeat(20_000) : 'ok');
+    expect((await (await open({ design, models: { default: model }, tools: { t: { work } } })).run('a')).output).toBe(
+      'Done',
+    );
+  });
+
   it('clamps output to what is left, and never passes a cut reply off as complete', async () => {
     const model = scriptedModel(['word '.repeat(2_000)]);
     const design = [agent('a', { instructions: 'Write.', policy: { budget: { tokens: 500 } } })];

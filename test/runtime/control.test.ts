@@ -81,6 +81,15 @@ describeEngines('control', (open) => {
     expect(model.requests[1].messages.map(({ role }) => role)).toEqual(['system', 'user', 'assistant', 'tool', 'user']);
   });
 
+  it('shows a message that arrives during a backoff to the very next attempt', async () => {
+    const { runtime, id } = await setUp(open, (request) =>
+      userTexts(request).length === 1 ? { error: { status: 429, retryAfter: 2 } } : 'Stopped',
+    );
+    await expect.poll(async () => (await runtime.log(id)).at(-1).type).toBe('attempt_failed');
+    await runtime.runs.send(id, { content: 'Stop' });
+    expect(await runtime.finish(id)).toMatchObject({ output: 'Stopped', steps: 1 });
+  });
+
   it('takes another turn when a message arrives during the final answer', async () => {
     const held = gate();
     const { runtime, id } = await setUp(open, (request) =>

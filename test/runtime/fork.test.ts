@@ -1,7 +1,7 @@
 import { agent, tool, toolset } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
 import { expect, it } from 'vitest';
-import { calls, describeEngines, userTexts } from '../support/harness.js';
+import { calls, describeEngines, gate, userTexts } from '../support/harness.js';
 
 const t = toolset('t', { tools: { work: tool({ description: 'Works' }) } });
 const child = agent('child', { description: 'Helps', instructions: 'Help.' });
@@ -72,6 +72,37 @@ describeEngines('forks', (open) => {
     await runtime.sessions.erase('s');
     await runtime.finish((await runtime.runs.fork(fork.id, { step: fork.steps })).id);
     expect(model.requests.at(-1).messages).toEqual(prompt);
+  });
+
+  it("takes the source's unread messages, and nothing of the next run of its session", async () => {
+    const held = gate();
+    let broken = true;
+    const { runtime, model } = await setUp(open, () =>
+      broken ? held.pass().then(() => ({ error: { status: 401 } })) : 'Done',
+    );
+    const { id } = await runtime.runs.start({ agent: 'a', input: 'First', sessionId: 's' });
+    await held.reached;
+    await runtime.runs.send(id, { content: 'Unread' });
+    held.open();
+    await runtime.finish(id);
+    broken = false;
+    const second = await runtime.run('a', 'Second', { sessionId: 's' });
+    await runtime.run('a', 'Third', { sessionId: 's' });
+    await runtime.finish((await runtime.runs.fork(id, { step: 1 })).id);
+    expect(userTexts(model.requests.at(-1))).toEqual(['First', 'Unread']);
+    await expect(runtime.runs.fork(second.id, { step: 2 })).rejects.toThrow('needs a message');
+    await runtime.finish((await runtime.runs.fork(second.id, { step: 2, message: 'Instead' })).id);
+    expect(userTexts(model.requests.at(-1))).toEqual(['First', 'Unread', 'Second', 'Instead']);
+  });
+
+  it("holds a child's fork to its ancestors' budget and depth", async () => {
+    const script = ({ turn }) => (turn === 1 ? calls(['child', { message: 'Go' }]) : 'Done');
+    const { runtime } = await setUp(open, script, { budget: { tokens: 9_000 }, maxDepth: 2 });
+    const { childRunId } = (await runtime.run('a')).of('tool_start')[0];
+    expect((await runtime.runs.fork(childRunId, { step: 1 })).policy).toMatchObject({
+      budget: { tokens: 9_000 },
+      maxDepth: 1,
+    });
   });
 
   it('keeps the summary of a compacted run, and does not pay for it again', async () => {

@@ -22,7 +22,9 @@ async function setUp(open, on, script) {
   const [events, sent] = [[], []];
   const model = scriptedModel(script);
   const child = agent('child', { description: 'Helps', instructions: 'Help.', guards: { input: ['screen'] } });
-  const design = [agent('a', { instructions: 'Serve.', uses: [t, child], guards: { [on]: ['screen'] } })];
+  const design = [
+    agent('a', { instructions: 'Serve.', uses: [t, child], askUser: true, guards: { [on]: ['screen'] } }),
+  ];
   const send = ({ text }) => sent.push(text);
   const config = { design, models: { default: model }, tools: { t: { send, post: send } }, guards: { screen } };
   return {
@@ -64,6 +66,18 @@ describeEngines('guards', (open) => {
     expect(model.requests.map(userTexts)).toEqual([['Fine']]);
   });
 
+  it('applies input guards to the answer to a question', async () => {
+    const { runtime, model } = await setUp(open, 'input', [calls(['ask_user', { question: 'Password?' }]), 'Done']);
+    const { id } = await runtime.runs.start({ agent: 'a', input: 'Go' });
+    const [question] = await runtime.openAwaits(id);
+    await expect(runtime.awaits.answer(question.id, { answer: 'forbidden' })).rejects.toMatchObject({
+      code: 'guard_blocked',
+    });
+    for (const _ of ['first', 'again']) await runtime.awaits.answer(question.id, { answer: 's3cret' });
+    expect(JSON.stringify(await runtime.finish(id))).not.toContain('s3cret');
+    expect(model.requests[1].results).toEqual([{ answer: '***' }]);
+  });
+
   it('lets no subscriber see output that a guard changes or blocks', async () => {
     const { runtime, events } = await setUp(open, 'output', [
       { chunks: ['The s3', 'cret'], reasoning: 'Say s3cret' },
@@ -87,6 +101,7 @@ describeEngines('guards', (open) => {
     await runtime.awaits.answer(approval.id, { approved: true, args: { text: 'a s3cret' } });
     const run = await runtime.finish(id);
     expect(sent).toEqual(['***', 'a ***']);
+    expect(model.requests[1].messages[2].content[2].input).toEqual({ text: 'a ***' });
     expect(model.requests[1].results[1].error.code).toBe('guard_blocked');
     expect(run.of('guard_decision')[1]).toEqual({
       guard: 'screen',

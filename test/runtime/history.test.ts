@@ -83,6 +83,7 @@ describeEngines('long transcripts and large values', (open) => {
     expect((await runtime.run('a', 'x'.repeat(30_000), { sessionId: 's' })).error.code).toBe('context_length_exceeded');
     expect(model.requests).toHaveLength(2);
     expect((await runtime.run('a', 'Short', { sessionId: 's' })).output).toBe('Fine');
+    expect(model.requests.slice(2).map(userTexts)).toEqual([['Short']]);
   });
 
   it.each([
@@ -124,6 +125,38 @@ describeEngines('long transcripts and large values', (open) => {
     const { runtime } = await setUp(open, { history: { maxResultBytes: 301 }, script, work: () => value });
     await runtime.run('a');
     expect(JSON.parse(read)).toEqual(value);
+  });
+
+  it.each([
+    ['cut off', { text: 'Half a summ', finishReason: 'length' }, 'Half a summ'],
+    ['empty', { reasoning: 'Hm' }, 'Agent called t_work: {"n":1}'],
+  ])('keeps what it can of the old turns when their summary is %s', async (_, reply, kept) => {
+    const script = (request) => (isSummary(request) ? reply : counting(6)(request));
+    const { runtime, model } = await setUp(open, {
+      history: { summarizeAt: 3_000 },
+      script,
+      work: () => 'r'.repeat(2_000),
+    });
+    expect((await runtime.run('a')).output).toBe('Done');
+    expect(userTexts(model.requests.at(-1))[1]).toContain(kept);
+  });
+
+  it('shrinks a request for a summary that overflows too, and leaves later runs their whole results', async () => {
+    const script = (request) => {
+      if (isSummary(request)) return sizeOf(request) > 4_000 ? tooLong : 'Summary';
+      return sizeOf(request) > 20_000 ? tooLong : counting(userTexts(request).includes('Next') ? 7 : 6)(request);
+    };
+    const { runtime, model } = await setUp(open, { script, work: () => 'r'.repeat(4_000) });
+    expect((await runtime.run('a', 'Go', { sessionId: 's' })).output).toBe('Done');
+    await runtime.run('a', 'Next', { sessionId: 's' });
+    expect(model.requests.at(-1).results).toEqual(['r'.repeat(4_000)]);
+  });
+
+  it('refuses arguments that are nested too deeply to store, at the cost of one reply', async () => {
+    const deep = `{"pad":${'['.repeat(6_000)}${']'.repeat(6_000)}}`;
+    const { runtime, model } = await setUp(open, { script: [calls(['t_work', deep]), 'Done'], work: () => 1 });
+    expect((await runtime.run('a')).output).toBe('Done');
+    expect(model.requests[1].results[0].error.message).toContain('500 levels');
   });
 
   it('gives all of 50 calls with 100 KB of arguments their results', async () => {

@@ -225,7 +225,7 @@ describeEngines('tool calls', (open) => {
     await runtime.run('a', 'Go', { labels: { user: 'u1' } });
     const unlabelled = await runtime.run('a');
     expect(seen).toEqual([{ id: '1', user: 'u1' }]);
-    expect(unlabelled.of('tool_end')[0].error.message).toContain('user');
+    expect(unlabelled.of('tool_end')[0].error.message).toContain('labels.user is missing');
     expect(JSON.stringify(model.requests[1].messages)).not.toContain('u1');
   });
 
