@@ -31,7 +31,7 @@ export function createClient<Types extends DesignTypes = DesignTypes>(options: C
   const get = <T>(route: string, query?: object): Promise<T> => http.json('GET', route, { query });
   const post = <T>(route: string, body?: unknown): Promise<T> => http.json('POST', route, { body });
 
-  const api: Api = {
+  const api: Api & Omit<Client, 'runs'> = {
     runs: {
       start: async (request, { idempotencyKey } = {}) =>
         http.json('POST', '/v1/runs', {
@@ -71,6 +71,13 @@ export function createClient<Types extends DesignTypes = DesignTypes>(options: C
     agents: { list: async () => get('/v1/agents') },
     blobs: { get: async (id) => get(path`/v1/blobs/${id}`) },
     usage: { get: async (query) => get('/v1/usage', query) },
+    tokens: { create: async (request) => post('/v1/tokens', request) },
+    providerKeys: {
+      set: async (provider, body) => http.json('PUT', path`/v1/provider-keys/${provider}`, { body }),
+      list: async () => get('/v1/provider-keys'),
+      delete: async (provider) => http.json('DELETE', path`/v1/provider-keys/${provider}`),
+    },
+    me: async () => get('/v1/me'),
   };
   // The server holds runs to the design's schemas, from which `Types` was generated.
   return api as unknown as Client<Types>;

@@ -25,7 +25,7 @@ export function backOff(failures: number, signal?: AbortSignal): Promise<void> {
 }
 
 export function isPassing(http: Http, error: unknown): boolean {
-  return http.reached && error instanceof RuntreeError && error.code === 'unavailable';
+  return http.reached && error instanceof RuntreeError && ['unavailable', 'rate_limited'].includes(error.code);
 }
 
 /** The events of one connection. Gives true if the server says that the run has no more. */

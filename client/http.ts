@@ -42,12 +42,12 @@ export class Http {
   /** Whether the server has ever answered. Until then, a failure to connect more likely means a wrong URL. */
   reached = false;
   readonly #url: string;
-  readonly #authorization: string | undefined;
+  readonly #apiKey: ClientOptions['apiKey'];
   readonly #fetch: typeof fetch;
 
   constructor({ url, apiKey, fetch: custom }: ClientOptions) {
     this.#url = baseUrl(url);
-    this.#authorization = apiKey ? `Bearer ${apiKey.trim()}` : undefined;
+    this.#apiKey = apiKey;
     // A browser's `fetch` refuses to be called as a method.
     this.#fetch = (input, init) => (custom ?? fetch)(input, init);
   }
@@ -57,9 +57,10 @@ export class Http {
     const url = new URL(this.#url + route);
     for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
     const type = body === undefined ? undefined : 'application/json';
+    const apiKey = typeof this.#apiKey === 'function' ? await this.#apiKey() : this.#apiKey;
     const sent: Record<string, string> = {};
     for (const [name, value] of Object.entries({
-      authorization: this.#authorization,
+      authorization: apiKey ? `Bearer ${apiKey.trim()}` : undefined,
       'content-type': type,
       ...headers,
     })) {

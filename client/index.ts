@@ -5,6 +5,7 @@ export type {
   Await,
   EventPage,
   FollowOptions,
+  ProviderKey,
   Schedule,
   ScheduleRequest,
   Session,
@@ -20,6 +21,8 @@ export type { Json } from '../contracts/json.js';
 export type { Content, ContentPart } from '../contracts/messages.js';
 export type { Profile } from '../contracts/requests.js';
 export type { Run, RunStatus, RunTree } from '../contracts/run.js';
+export type { Scope } from '../contracts/scopes.js';
+export type { Identity, Token, TokenRequest } from '../contracts/tokens.js';
 export type { Usage } from '../contracts/usage.js';
 export { createClient } from './create-client.js';
 export type { AgentRun, Client, ClientEvent, ClientOptions, DesignTypes, RunId } from './types.js';

@@ -1,8 +1,17 @@
-import type { Api, EventPage, FollowOptions, RunOperations, StartOptions, StartRequest } from '../contracts/api.js';
+import type {
+  Api,
+  EventPage,
+  FollowOptions,
+  ProviderKeyOperations,
+  RunOperations,
+  StartOptions,
+  StartRequest,
+} from '../contracts/api.js';
 import type { BlobRef } from '../contracts/blobs.js';
 import type { EventData, EventOf, RunEvent } from '../contracts/events.js';
 import type { Json } from '../contracts/json.js';
 import type { Run } from '../contracts/run.js';
+import type { Identity, Token, TokenRequest } from '../contracts/tokens.js';
 
 /** The types of a design. `gen/` supplies them. */
 export interface DesignTypes {
@@ -14,8 +23,11 @@ export interface DesignTypes {
 export interface ClientOptions {
   /** The server, such as `http://127.0.0.1:7420`. It may have a path, and in a browser it may be relative. */
   url: string;
-  /** Not needed for `runtree dev`. */
-  apiKey?: string;
+  /**
+   * A key or a token; not needed for `runtree dev`. A function is asked before each request and each reconnection, so
+   * it can replace a token that has expired.
+   */
+  apiKey?: string | (() => string | Promise<string>);
   /** Default: the global `fetch`. */
   fetch?: typeof fetch;
 }
@@ -83,4 +95,11 @@ interface TypedRuns<Types extends DesignTypes> {
 /** The operations of a runtree server, with the types of a design. They throw `RuntreeError`. */
 export interface Client<Types extends DesignTypes = DesignTypes> extends Omit<Api, 'runs'> {
   runs: TypedRuns<Types> & Omit<RunOperations, keyof TypedRuns<Types>>;
+  tokens: {
+    /** Makes a short-lived token, with which a browser can follow one run or session. */
+    create(request: TokenRequest): Promise<Token>;
+  };
+  providerKeys: ProviderKeyOperations;
+  /** Who the server takes this client for. */
+  me(): Promise<Identity>;
 }

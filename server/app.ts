@@ -4,18 +4,22 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { z } from 'zod';
 import { invalidRequest, issuesOf } from '../contracts/issues.js';
 import type { App, ServerContext } from './context.js';
+import { addDashboard } from './dashboard.js';
 import { refuseConnection, sendError } from './errors.js';
 import { addGuard } from './guard.js';
 import { IncomingRequest } from './incoming-request.js';
 import { parseJson } from './json-body.js';
 import { limits } from './limits.js';
+import { addOpenApi } from './openapi/index.js';
 import { addAwaitRoutes } from './routes/awaits.js';
 import { addLookupRoutes } from './routes/lookups.js';
+import { addProviderKeyRoutes } from './routes/provider-keys.js';
 import { addRunRoutes } from './routes/runs.js';
 import { addScheduleRoutes } from './routes/schedules.js';
 import { addSessionRoutes } from './routes/sessions.js';
 import { addSocketRoute } from './routes/socket.js';
 import { addStatusRoutes } from './routes/status.js';
+import { addTokenRoutes } from './routes/tokens.js';
 
 const socketOptions = {
   // A frame a little over the limit gets an error that names it. One far over is not read, and closes with 1009.
@@ -43,6 +47,8 @@ export async function createApp(context: ServerContext): Promise<App> {
     const parsed = schema.safeParse(value);
     return parsed.success ? { value: parsed.data } : { error: invalidRequest(issuesOf(parsed.error)) };
   });
+  // Response schemas only describe: replies come from our own operations.
+  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
   // Every body is JSON, whatever it is labelled: `curl -d` calls it a form.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, async (_request: unknown, body: Buffer) =>
@@ -57,12 +63,17 @@ export async function createApp(context: ServerContext): Promise<App> {
   });
 
   addGuard(app, context);
+  // Its pages come before the document, as they are no part of the API.
+  await addDashboard(app, context);
+  addOpenApi(app);
   addStatusRoutes(app, context);
   addRunRoutes(app, context);
   addAwaitRoutes(app);
   addSessionRoutes(app);
   addScheduleRoutes(app);
   addLookupRoutes(app);
+  addTokenRoutes(app, context);
+  addProviderKeyRoutes(app, context);
   addSocketRoute(app, context);
   return app;
 }

@@ -12,6 +12,7 @@ export interface ServerContext {
   host: string;
   auth: 'keys' | 'dev';
   timeouts: Timeouts;
+  temporalUiUrl?: string;
   /** Aborts when the server begins to close. */
   closing: AbortSignal;
 }

@@ -1,10 +1,11 @@
-import { isIP } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { RuntreeError } from '../contracts/errors.js';
-import type { Scope } from '../contracts/scopes.js';
+import { impliedScopes, type Scope } from '../contracts/scopes.js';
 import { shorten } from '../contracts/text.js';
-import type { Caller, Service, ServiceApi } from '../runtime/runtime.js';
+import { assertScope, type Grant, isToken } from '../runtime/access/index.js';
+import type { Service, ServiceApi } from '../runtime/runtime.js';
 import type { App, ServerContext } from './context.js';
+import { admitWebPages, refuseWebPages } from './origins.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -14,61 +15,68 @@ declare module 'fastify' {
     keyInFrame?: boolean;
   }
   interface FastifyRequest {
-    /** Null until a key has been accepted. */
-    caller: Caller | null;
-    /** The operations, confined to the caller's tenant. */
+    /** Null until a key or a token has been accepted. */
+    caller: Grant | null;
+    /** The operations, confined to the caller's tenant, and to what a token reaches and is shown. */
     readonly api: ServiceApi;
   }
 }
 
-const DEV_CALLER: Caller = { tenant: 'default', actor: 'dev' };
+const DEV: Grant = { tenant: 'default', actor: 'dev', scopes: impliedScopes(['admin']), keyId: null, token: null };
+
+const TRACEPARENT = /^00-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}$/;
 
 const noKey = (): RuntreeError =>
   new RuntreeError('unauthorized', 'Send a key as "Authorization: Bearer <key>". `runtree keys create` makes one.');
 
-export async function authenticate(service: Service, token: string): Promise<Caller> {
-  const caller = await service.authenticate(token);
-  if (!caller) throw new RuntreeError('unauthorized', 'The key is not known. `runtree keys create` makes one.');
+/** `dev` takes anything for its key, but holds a token to its limits, as `serve` will. */
+export async function authenticate({ service, auth }: ServerContext, secret: string): Promise<Grant> {
+  if (auth === 'dev' && !isToken(secret)) return DEV;
+  const grant = await service.access.authenticate(secret);
+  if (grant) return grant;
+  throw new RuntreeError(
+    'unauthorized',
+    isToken(secret)
+      ? 'The token has expired, is not known, or its key was revoked. Get a new one.'
+      : 'The key is not known, or was revoked. `runtree keys create` makes one.',
+  );
+}
+
+export function apiFor(service: Service, grant: Grant, traceparent?: string): ServiceApi {
+  return service.access.confine(service.as({ tenant: grant.tenant, actor: grant.actor, traceparent }), grant);
+}
+
+export function callerOf({ caller }: FastifyRequest): Grant {
+  if (!caller) throw noKey();
   return caller;
 }
 
-const urlOf = (text: string): URL | undefined => (URL.canParse(text) ? new URL(text) : undefined);
-
-/** Without keys, any page that the user opens could send requests here, directly or by rebinding its own name. */
-function refuseWebPages({ headers: { host = '', origin } }: FastifyRequest, ownHost: string): void {
-  const target = urlOf(`http://${host}`);
-  const name = target?.hostname.replace(/^\[|\]$/g, '') ?? '';
-  if (!(isIP(name) || name === ownHost.toLowerCase() || name === 'localhost' || name.endsWith('.localhost'))) {
-    const remedy = 'Use localhost or an IP address, or run `runtree serve` with keys.';
-    throw new RuntreeError('forbidden', `The dev server does not answer to "${shorten(host, 200)}". ${remedy}`);
-  }
-  if (origin !== undefined && urlOf(origin)?.host !== target?.host) {
-    const remedy = 'Call it from your own back end.';
-    throw new RuntreeError('forbidden', `The dev server refuses pages from "${shorten(origin, 200)}". ${remedy}`);
-  }
-}
-
 /** Throws `forbidden` unless the caller has the scope. For a route that needs a second one, depending on its body. */
-export function requireScope(request: FastifyRequest, _scope: Scope): void {
-  if (!request.caller) throw noKey();
+export function requireScope(request: FastifyRequest, scope: Scope): void {
+  assertScope(callerOf(request), scope);
 }
 
 /** Aborts when a stream must end: its key is revoked, its token expires, the client leaves or the server closes. */
-export function streamSignal({ closing }: ServerContext, reply: FastifyReply): AbortSignal {
+export function streamSignal({ service, closing }: ServerContext, reply: FastifyReply): AbortSignal {
   const ended = new AbortController();
-  closing.addEventListener('abort', () => ended.abort(), { signal: ended.signal });
-  reply.raw.once('close', () => ended.abort());
-  if (closing.aborted || reply.raw.destroyed) ended.abort();
+  const end = (): void => {
+    closing.removeEventListener('abort', end);
+    ended.abort();
+  };
+  closing.addEventListener('abort', end);
+  reply.raw.once('close', end);
+  if (closing.aborted || reply.raw.destroyed) end();
+  service.access.watch(callerOf(reply.request), ended.signal, end);
   return ended.signal;
 }
 
 /** Runs for every route, before any body is read. */
-export function addGuard(app: App, { service, auth, host, closing }: ServerContext): void {
+export function addGuard(app: App, context: ServerContext): void {
+  const { service, auth, host, closing } = context;
   app.decorateRequest('caller', null);
   app.decorateRequest('api', {
     getter(this: FastifyRequest): ServiceApi {
-      if (!this.caller) throw noKey();
-      return service.as(this.caller);
+      return apiFor(service, callerOf(this), TRACEPARENT.exec(String(this.headers.traceparent))?.[0]);
     },
   });
 
@@ -79,19 +87,21 @@ export function addGuard(app: App, { service, auth, host, closing }: ServerConte
 
   app.addHook('onRequest', async (request, reply) => {
     reply.header('x-content-type-options', 'nosniff');
-    if (closing.aborted) throw new RuntreeError('unavailable', 'The server is shutting down. Try again.');
     if (auth === 'dev') refuseWebPages(request, host);
+    else if (admitWebPages(request, reply)) return reply.code(204).send();
+    if (closing.aborted) throw new RuntreeError('unavailable', 'The server is shutting down. Try again.');
     if (request.is404) {
-      const path = shorten(request.url.replace(/\?.*/s, ''), 200);
-      throw new RuntreeError('not_found', `There is no route ${request.method} ${path}. GET / lists the routes.`);
+      const route = `${request.method} ${shorten(request.url.replace(/\?.*/s, ''), 200)}`;
+      throw new RuntreeError('not_found', `There is no route ${route}. GET /openapi.json lists the routes.`);
     }
 
-    const { access, keyInFrame } = request.routeOptions.config;
-    const { authorization } = request.headers;
-    const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+    const { access = 'admin', keyInFrame } = request.routeOptions.config;
     if (access === 'public') return;
-    if (auth === 'dev') request.caller = DEV_CALLER;
-    else if (token) request.caller = await authenticate(service, token);
-    else if (!(keyInFrame && request.ws && authorization === undefined)) throw noKey();
+    const { authorization } = request.headers;
+    const secret = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+    if (secret || auth === 'dev') request.caller = await authenticate(context, secret ?? '');
+    else if (keyInFrame && request.ws && authorization === undefined) return;
+    requireScope(request, access);
+    await service.throttle(callerOf(request).tenant);
   });
 }

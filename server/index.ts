@@ -12,6 +12,8 @@ export interface ServerOptions {
   port: number;
   /** `dev` needs no key and acts as a full one of the tenant `default`. It refuses web pages of other origins. */
   auth: 'keys' | 'dev';
+  /** Where a browser finds Temporal's web UI. The dashboard links to it. */
+  temporalUiUrl?: string;
   timeouts?: Partial<Timeouts>;
 }
 
@@ -22,11 +24,11 @@ export interface RunningServer {
 }
 
 export async function startServer(service: Service, options: ServerOptions): Promise<RunningServer> {
-  const { host, port, auth } = options;
+  const { host, port, auth, temporalUiUrl } = options;
   const timeouts = { ...defaultTimeouts, ...options.timeouts };
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
-  const app = await createApp({ service, host, auth, timeouts, closing: closing.signal });
+  const app = await createApp({ service, host, auth, timeouts, temporalUiUrl, closing: closing.signal });
   const drain = drainer(app, timeouts.drain);
 
   // For the name `localhost`, Fastify would open a second server, whose connections are out of our reach.

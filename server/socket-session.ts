@@ -6,10 +6,11 @@ import { type ErrorInfo, RuntreeError } from '../contracts/errors.js';
 import { parseRequest } from '../contracts/issues.js';
 import { isJsonObject } from '../contracts/json.js';
 import { followQuerySchema } from '../contracts/requests.js';
+import { type Grant, isToken } from '../runtime/access/index.js';
 import { eventJson } from '../runtime/streams/index.js';
 import type { ServerContext } from './context.js';
 import { explain } from './errors.js';
-import { authenticate } from './guard.js';
+import { apiFor, authenticate } from './guard.js';
 import { parseJson } from './json-body.js';
 import { limits, overLimit } from './limits.js';
 import { closeCodes, SocketLink } from './socket-link.js';
@@ -23,6 +24,7 @@ const frameSchema = z.discriminatedUnion('op', [
 ]);
 
 type Subscribe = z.infer<typeof subscribeSchema>;
+type SocketCaller = { grant: Grant; api: Api };
 type Notice = { op: 'subscribed' | 'end'; runId: string } | { op: 'error'; runId?: string; error: ErrorInfo };
 
 const noKey = (): RuntreeError =>
@@ -33,14 +35,14 @@ export class SocketSession {
   readonly #context: ServerContext;
   readonly #link: SocketLink;
   readonly #subscriptions = new Map<string, AbortController>();
-  #api: Api | undefined;
+  #caller: SocketCaller | undefined;
   #authDeadline: NodeJS.Timeout | undefined;
 
   constructor(socket: WebSocket, request: FastifyRequest, context: ServerContext) {
     this.#context = context;
     this.#link = new SocketLink(socket, request.raw.socket, context);
     if (this.#link.ended.aborted) return;
-    if (request.caller) this.#api = request.api;
+    if (request.caller) this.#admit(request.caller);
     else this.#authDeadline = setTimeout(() => this.#fail(noKey()), context.timeouts.auth);
     this.#link.ended.addEventListener('abort', () => {
       clearTimeout(this.#authDeadline);
@@ -69,8 +71,8 @@ export class SocketSession {
       if (isJsonObject(json) && typeof json.runId === 'string') runId = json.runId;
       const frame = parseRequest(frameSchema, json);
       if (frame.op === 'auth') await this.#signIn(frame.token);
-      else if (!this.#api) throw noKey();
-      else if (frame.op === 'subscribe') await this.#subscribe(this.#api, frame);
+      else if (!this.#caller) throw noKey();
+      else if (frame.op === 'subscribe') await this.#subscribe(this.#caller, frame);
       else this.#unsubscribe(frame.runId);
     } catch (error) {
       await this.#fail(error, runId);
@@ -78,14 +80,26 @@ export class SocketSession {
   }
 
   async #signIn(token: string): Promise<void> {
-    const { service } = this.#context;
     clearTimeout(this.#authDeadline);
-    this.#api ??= service.as(await authenticate(service, token));
+    // `dev` admits a socket at once, so a token can only come after that.
+    const narrowsDev = this.#context.auth === 'dev' && !this.#caller?.grant.token && isToken(token);
+    if (narrowsDev) this.#caller = undefined;
+    if (!this.#caller) this.#admit(await authenticate(this.#context, token));
   }
 
-  async #subscribe(api: Api, frame: Subscribe): Promise<void> {
+  #admit(grant: Grant): void {
+    const { service } = this.#context;
+    this.#caller = { grant, api: apiFor(service, grant) };
+    service.access.watch(grant, this.#link.ended, (why) => {
+      this.#caller = undefined;
+      void this.#fail(why);
+    });
+  }
+
+  async #subscribe({ grant, api }: SocketCaller, frame: Subscribe): Promise<void> {
     const { runId, after } = frame;
     this.#unsubscribe(runId);
+    await this.#context.service.throttle(grant.tenant);
     if (this.#subscriptions.size >= limits.subscriptions) {
       const remedy = 'Unsubscribe from a run, or open another socket.';
       throw overLimit(
@@ -124,7 +138,8 @@ export class SocketSession {
   #fail(thrown: unknown, runId?: string): Promise<void> | undefined {
     const { status, error } = explain(thrown, this.#context.service.logger);
     const backlog = this.#notify({ op: 'error', runId, error });
-    if (!this.#api) this.#link.close(status < 500 ? closeCodes.policyViolation : closeCodes.tryAgainLater, error.code);
+    if (!this.#caller)
+      this.#link.close(status < 500 ? closeCodes.policyViolation : closeCodes.tryAgainLater, error.code);
     return backlog;
   }
 

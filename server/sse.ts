@@ -7,6 +7,7 @@ import { isEnded } from '../contracts/run.js';
 import { eventJson } from '../runtime/streams/index.js';
 import type { ServerContext } from './context.js';
 import { explain } from './errors.js';
+import { streamSignal } from './guard.js';
 import { Pacer } from './pacer.js';
 
 const frames = new WeakMap<RunEvent, Buffer>();
@@ -37,11 +38,12 @@ async function isSpent({ runs }: Api, id: string, after: number): Promise<boolea
 }
 
 export async function streamEvents(
-  { service, timeouts, closing }: ServerContext,
+  context: ServerContext,
   reply: FastifyReply,
   id: string,
   query: { after: number; profile: Profile },
 ): Promise<void> {
+  const { service, timeouts } = context;
   const { request, raw: response } = reply;
   const after = lastEventId(request) ?? query.after;
   // 204 is the one answer after which an EventSource does not connect again.
@@ -54,25 +56,19 @@ export async function streamEvents(
     'x-accel-buffering': 'no',
     'x-content-type-options': 'nosniff',
   });
-  const controller = new AbortController();
+  const signal = streamSignal(context, reply);
   const pacer = new Pacer(timeouts.stall, () => response.destroy());
   const heartbeat = setInterval(() => response.write(':\n\n'), timeouts.heartbeat);
   const stop = (): void => {
-    controller.abort();
     pacer.close();
     clearInterval(heartbeat);
-    closing.removeEventListener('abort', stop);
   };
-  closing.addEventListener('abort', stop);
-  response.on('close', stop).flushHeaders();
-  if (closing.aborted || response.destroyed || request.method === 'HEAD') stop();
+  signal.addEventListener('abort', stop);
+  response.flushHeaders();
 
   try {
-    for await (const event of request.api.runs.follow(id, {
-      after,
-      profile: query.profile,
-      signal: controller.signal,
-    })) {
+    if (request.method === 'HEAD') return;
+    for await (const event of request.api.runs.follow(id, { after, profile: query.profile, signal })) {
       const frame = frameOf(event);
       response.write(frame, pacer.writing(frame.length));
       if (pacer.backlog) await pacer.backlog;

@@ -1,5 +1,7 @@
+import type { FastifyContextConfig, FastifySchema } from 'fastify';
 import { z } from 'zod';
 import { pageQuerySchema } from '../../contracts/requests.js';
+import type { Scope } from '../../contracts/scopes.js';
 
 export const params = z.object({ id: z.string() });
 
@@ -14,3 +16,13 @@ export function listed<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.ou
 }
 
 export const pageQuery = pageQuerySchema.extend({ limit: numeric(pageQuerySchema.shape.limit) });
+
+/** A route's options: who may call it, how the OpenAPI document names and describes it, and its schemas. */
+export function route<const Schema extends FastifySchema>(
+  access: 'public' | Scope,
+  operationId: string,
+  summary: string,
+  schema: Schema,
+): { config: FastifyContextConfig; schema: Schema } {
+  return { config: { access }, schema: { ...schema, operationId, summary } };
+}

@@ -1,21 +1,48 @@
+import { z } from 'zod';
 import { RuntreeError } from '../../contracts/errors.js';
 import type { App, ServerContext } from '../context.js';
+import { route } from './schemas.js';
 
-const open = { config: { access: 'public' } } as const;
+const alive = z.object({ status: z.literal('ok') });
 
-/** Add these first: the index lists the routes that are added from here on. */
+const ready = z.object({
+  status: z.literal('ready'),
+  store: z.boolean(),
+  engine: z.boolean(),
+  redis: z.boolean().nullable(),
+  warning: z.string().optional(),
+});
+
+const prometheusText = { content: { 'text/plain': { schema: z.string() } } };
+
+const NO_REDIS = 'No answer from Redis. Runs go on, and subscribers get logged events, but no live text.';
+
 export function addStatusRoutes(app: App, { service }: ServerContext): void {
-  const routes: string[] = [];
-  app.addHook('onRoute', ({ method, url }) => {
-    if (method !== 'HEAD') routes.push(`${method} ${url}`);
-  });
-
-  app.get('/', open, () => ({ name: 'runtree', routes }));
-  app.get('/healthz', open, () => ({ status: 'ok' }));
-  app.get('/readyz', open, async () => {
-    const health = await service.health();
-    const down = Object.entries(health).flatMap(([part, up]) => (up ? [] : [`the ${part}`]));
-    if (down.length === 0) return { status: 'ready', ...health };
-    throw new RuntreeError('unavailable', `Not ready: no answer from ${down.join(' or ')}.`, { details: health });
-  });
+  app.get(
+    '/healthz',
+    route('public', 'getHealth', 'Whether the process serves', { response: { 200: alive } }),
+    () => ({ status: 'ok' }) as const,
+  );
+  app.get(
+    '/readyz',
+    route('public', 'getReadiness', 'Whether the store and the engine answer', { response: { 200: ready } }),
+    async () => {
+      const health = await service.health();
+      if (health.store && health.engine) {
+        return { status: 'ready' as const, ...health, ...(health.redis === false && { warning: NO_REDIS }) };
+      }
+      const parts = { 'the store': health.store, 'the engine': health.engine, Redis: health.redis };
+      const down = Object.entries(parts).flatMap(([part, up]) => (up === false ? [part] : []));
+      throw new RuntreeError('unavailable', `Not ready: no answer from ${down.join(' or ')}.`, { details: health });
+    },
+  );
+  // The figures name no tenant, but they sum over all, so they are not for every key.
+  app.get(
+    '/metrics',
+    route('admin', 'getMetrics', "Get this process's metrics, for Prometheus", { response: { 200: prometheusText } }),
+    async (_request, reply) => {
+      const { contentType, text } = await service.metrics();
+      return reply.type(contentType).send(text);
+    },
+  );
 }
