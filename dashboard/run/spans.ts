@@ -1,0 +1,59 @@
+import type { LiveCall, LiveRun } from 'runtree/client';
+import type { Interval, TreeRecord } from './tree-record.js';
+
+export interface Span extends Interval {
+  kind: 'model' | 'tool' | 'retry' | 'wait' | 'failed';
+  label: string;
+}
+
+const timeOf = (at: string | null | undefined): number | null => (at ? Date.parse(at) : null);
+
+function retrySpans(run: LiveRun, callId: string | undefined): Span[] {
+  return run.failures
+    .filter((failure) => failure.callId === callId)
+    .map(({ at, code, retryInMs = 0 }) => {
+      const from = Date.parse(at);
+      return { kind: 'retry', label: `Retry after ${code}`, from, to: from + retryInMs };
+    });
+}
+
+export function callSpans(record: TreeRecord, run: LiveRun, call: LiveCall): Span[] {
+  const waits = (record.waits.get(call.id) ?? []).map(
+    ({ start, end }): Span => ({
+      kind: 'wait',
+      label: `Wait: ${start.data.kind}`,
+      from: Date.parse(start.at),
+      to: timeOf(end?.at),
+    }),
+  );
+  const own: Span = {
+    kind: call.error ? 'failed' : 'tool',
+    label: call.tool,
+    from: Date.parse(call.startedAt),
+    to: timeOf(call.endedAt),
+  };
+  return [...(call.childRunId || call.status === 'waiting' ? [] : [own]), ...waits, ...retrySpans(run, call.id)];
+}
+
+export function isAskingModel(run: LiveRun): boolean {
+  return run.draft !== null || (run.status === 'running' && run.calls.every(({ endedAt }) => endedAt !== null));
+}
+
+/** A run's model attempts, and its calls too where they have no rows of their own. */
+export function runSpans(record: TreeRecord, run: LiveRun, withCalls: boolean): Span[] {
+  const spans = (record.attempts.get(run.id) ?? []).map(({ at, data }): Span => {
+    const to = Date.parse(at);
+    return {
+      kind: data.ok ? 'model' : 'failed',
+      label: `Turn ${data.step}: ${data.model}`,
+      from: to - data.durationMs,
+      to,
+    };
+  });
+  if (isAskingModel(run)) {
+    const from = Date.parse(record.lastActive.get(run.id) ?? run.createdAt);
+    spans.push({ kind: 'model', label: `Turn ${run.steps + 1}`, from, to: null });
+  }
+  const calls = withCalls ? run.calls.flatMap((call) => callSpans(record, run, call)) : [];
+  return [...calls, ...spans, ...retrySpans(run, undefined)];
+}

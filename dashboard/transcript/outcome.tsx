@@ -1,0 +1,24 @@
+import type { ReactNode } from 'react';
+import type { LiveRun } from 'runtree/client';
+import { Status } from '../ui/status.js';
+import { ErrorNote } from '../values/error-note.js';
+import { Reply } from '../values/message.js';
+
+/** How a run ended. Its output is left out where the last turn already shows the same text. */
+export function Outcome({ run }: { run: LiveRun }): ReactNode {
+  if (!run.endedAt) return run.status === 'queued' || run.status === 'paused' ? <Status status={run.status} /> : null;
+  return (
+    <div className="stack tight outcome">
+      <p className="row">
+        <Status status={run.status} />
+        {run.stoppedBy && (
+          <span className="muted">
+            Stopped early by <code>{run.stoppedBy}</code>
+          </span>
+        )}
+      </p>
+      {run.status === 'failed' && run.error && <ErrorNote error={run.error} />}
+      {run.output !== null && run.output !== run.turns.at(-1)?.text && <Reply field={run.output} />}
+    </div>
+  );
+}
