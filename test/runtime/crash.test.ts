@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
@@ -9,9 +8,9 @@ import WebSocket from 'ws';
 import { startServer } from '../../server/index.js';
 import { openForTest, realEnv } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
+import { startWorker } from './worker-process.js';
 
 const root = fileURLToPath(new URL('crash-project', import.meta.url));
-const bin = fileURLToPath(new URL('../../dist/cli/bin.js', import.meta.url));
 
 /** `reply(name, times)` scripts the turn `agent.turn`, and `hangs(name, times)` keeps an effect from answering. */
 async function startWitness(reply, hangs = () => false) {
@@ -46,23 +45,11 @@ async function startWitness(reply, hangs = () => false) {
   return { url: `http://127.0.0.1:${server.address().port}`, requests, effects };
 }
 
-async function startWorker(env) {
-  const worker = spawn(process.execPath, [bin, 'worker'], {
-    cwd: root,
-    env: { PATH: process.env.PATH, ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  onTestFinished(() => void worker.kill('SIGKILL'));
-  const [line] = await Promise.race([once(worker.stdout, 'data'), once(worker, 'exit')]);
-  expect(String(line)).toContain('worker ready');
-  return worker;
-}
-
 async function deploy(database, witness) {
   const env = { ...(await realEnv(database)), WITNESS_URL: witness.url };
   const [service, worker] = await Promise.all([
     openForTest({}, env, { config: undefined, root, worker: false }),
-    startWorker(env),
+    startWorker(root, env),
   ]);
   return { env, service, worker };
 }
@@ -96,7 +83,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'a worker that is killed', () =>
     });
     await expect.poll(() => [...drafts]).toContain('The first half of');
     worker.kill('SIGKILL');
-    await startWorker(env);
+    await startWorker(root, env);
 
     const run = await service.finish(id);
     await expect.poll(() => tree.root.status).toBe('completed');
@@ -118,7 +105,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'a worker that is killed', () =>
     const { id } = await service.runs.start({ agent: 'lead', input: 'Go' });
     await expect.poll(() => witness.effects).toHaveLength(2);
     worker.kill('SIGKILL');
-    await startWorker(env);
+    await startWorker(root, env);
 
     const run = await service.finish(id);
     const [send, pay] = run.of('tool_start').map(({ callId }) => callId);
