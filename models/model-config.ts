@@ -65,7 +65,7 @@ export interface ModelOptions extends ModelSettings {
    * `'required'` every tenant must, and the model needs no key of yours; with `false` none does.
    */
   tenantKeys?: 'required' | false;
-  /** How many requests one step may send to this model, the first included. Default 6. */
+  /** How many of one step's requests to this model may fail. A 429 does not count. Default 6. */
   attempts?: number;
   /** The wait before the second attempt. It doubles each time, up to 64 times this. Default 500 ms. */
   backoff?: Duration;

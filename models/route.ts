@@ -23,7 +23,7 @@ export async function findPosition({ chains, route }: Routes, request: AttemptRe
       name = await Promise.race([route({ step, inputTokens, treeUsage }, context), timeout]);
     }
     const chain = chains.get(name);
-    if (chain) return { chain, progress: { route: name, used: [] } };
+    if (chain) return { chain, progress: { route: name, used: [], throttled: [] } };
     const given = typeof name === 'string' ? `"${name}"` : `a value of type ${typeof name}`;
     return failed(`returned ${given}. Return one of: ${[...chains.keys()].join(', ')}`);
   } catch (error) {

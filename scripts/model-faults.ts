@@ -108,6 +108,6 @@ function randomFault(): Fault | undefined {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const options = { runs: positiveArgument(0, 'runs', 200), attempts: positiveArgument(1, 'attempts', 12) };
+  const options = { runs: positiveArgument(0, 'runs', 200), attempts: positiveArgument(1, 'attempts', 6) };
   await report((servers) => measureFaults(servers, options));
 }

@@ -44,6 +44,39 @@ describe('a chain', () => {
   });
 });
 
+describe('a 429', () => {
+  const throttled = { status: 429 };
+
+  it('uses no attempt', async () => {
+    const server = await provider(throttled, { status: 500 }, throttled, throttled, { status: 500 }, says('Too late'));
+    const { error } = await step(await modelsOf(server.model(FIRST, { attempts: 2 })));
+    expect([error.code, server.requests.length]).toEqual(['model_unavailable', 5]);
+  });
+
+  it('ends a step the twentieth time', async () => {
+    const server = await provider(throttled);
+    const { error, next } = await step(await modelsOf(server.model()));
+    expect([error.code, next.action, server.requests.length]).toEqual(['model_rate_limited', 'fail', 20]);
+  });
+
+  it('gives the next model its turn, and is waited out if that one fails', async () => {
+    const [first, second] = [await provider(throttled, throttled, says('Hi')), await provider({ status: 401 })];
+    const { model, failures } = await step(await modelsOf([first.model(FIRST, { attempts: 2 }), second.model(SECOND)]));
+    expect(failures.map(({ next }) => next.nextModel)).toEqual([undefined, SECOND, FIRST]);
+    expect(model).toBe(FIRST);
+  });
+
+  it('from every model is met with growing waits', async () => {
+    const server = await provider(...Array(6).fill(throttled), says('Hi'));
+    const options = { attempts: 1, backoff: 8 };
+    const { failures } = await step(await modelsOf([server.model(FIRST, options), server.model(SECOND, options)]));
+    expect(server.requests.map(({ body }) => body.model).join(' ')).toBe(`${'first second '.repeat(3)}first`);
+    for (const [index, least] of [0, 8, 8, 16, 16, 32].entries()) {
+      expect(failures[index].next.delayMs).toBeGreaterThanOrEqual(least);
+    }
+  });
+});
+
 describe('a routing function', () => {
   it('picks a chain once for each turn', async () => {
     const server = await provider({ status: 500 }, says('Hi'));

@@ -124,7 +124,7 @@ describeWith(['temporal', 'redis'], 'a run on Temporal', () => {
 
   it('gives the right answer, with no repeated text, through every kind of fault', async () => {
     const pick = (index) => ({ 1: 'stall', 4: 'cut', 7: '500', 10: '429', 13: 'cut', 16: 'stall' })[index];
-    const figures = await measureFaults(servers(), { runs: 8, attempts: 12, pick });
+    const figures = await measureFaults(servers(), { runs: 8, attempts: 6, pick });
     expect(figures).toMatchObject({ right: 8, toolCalls: 8, requests: 8 * 2 + 6 });
   });
 
