@@ -1,11 +1,8 @@
 import { canonicalJson, isJsonObject, type Json, type JsonObject } from '../contracts/json.js';
-
-const MAX_DEPTH = 16;
+import { type Form, formsOf, listOf, tableOf } from '../dsl/schema/json-schema.js';
 
 /** One form that the arguments may take. */
 type Variant = { properties: JsonObject; required: string[] };
-
-const listOf = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
 
 /**
  * Providers want a plain object at a schema's root. A union becomes one object with the fields of all its members,
@@ -14,7 +11,7 @@ const listOf = (value: Json | undefined): Json[] => (Array.isArray(value) ? valu
 export function rootObject(schema: JsonObject): JsonObject {
   const { anyOf, oneOf, allOf, $ref, ...rest } = schema;
   if (!anyOf && !oneOf && !allOf && !$ref) return { ...schema, type: 'object', properties: schema.properties ?? {} };
-  const variants = variantsOf(schema, schema, 0);
+  const variants = formsOf(schema, schema).map(toVariant);
   const names = new Set(variants.flatMap(({ properties }) => Object.keys(properties)));
   const merged = [...names].map((name) => [name, either(variants.flatMap(({ properties }) => properties[name] ?? []))]);
   const required = [...names].filter((name) => variants.every((variant) => variant.required.includes(name)));
@@ -29,34 +26,11 @@ export function rootObject(schema: JsonObject): JsonObject {
   };
 }
 
-function variantsOf(node: Json | undefined, root: JsonObject, depth: number): Variant[] {
-  if (!isJsonObject(node) || depth > MAX_DEPTH) return [{ properties: {}, required: [] }];
-  const within = (member: Json | undefined): Variant[] => variantsOf(member, root, depth + 1);
-  const own: Variant = {
-    properties: isJsonObject(node.properties) ? node.properties : {},
-    required: listOf(node.required).map(String),
+function toVariant(form: Form): Variant {
+  return {
+    properties: Object.fromEntries(form.flatMap((part) => Object.entries(tableOf(part.properties)))),
+    required: form.flatMap((part) => listOf(part.required).map(String)),
   };
-  const factors = [
-    ...(typeof node.$ref === 'string' ? [within(follow(node.$ref, root))] : []),
-    ...listOf(node.allOf).map(within),
-    ...[node.anyOf, node.oneOf].map((members) => listOf(members).flatMap(within)),
-  ];
-  return factors
-    .filter((factor) => factor.length > 0)
-    .reduce((variants, factor) => variants.flatMap((a) => factor.map((b) => both(a, b))), [own]);
-}
-
-function both(a: Variant, b: Variant): Variant {
-  return { properties: { ...a.properties, ...b.properties }, required: [...a.required, ...b.required] };
-}
-
-/** What a `$ref` within the schema points to. */
-export function follow(reference: string, root: JsonObject): Json | undefined {
-  return reference
-    .split('/')
-    .slice(1)
-    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'))
-    .reduce<Json | undefined>((node, key) => (isJsonObject(node) ? node[key] : listOf(node)[Number(key)]), root);
 }
 
 function either(schemas: Json[]): Json {

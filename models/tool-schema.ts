@@ -1,6 +1,7 @@
 import { isJsonObject, type Json, type JsonObject } from '../contracts/json.js';
+import { resolve } from '../dsl/schema/json-schema.js';
 import type { Dialect } from './dialect.js';
-import { follow, rootObject } from './root-object.js';
+import { rootObject } from './root-object.js';
 import { wellFormed } from './well-formed.js';
 
 const HOLDS_SCHEMAS_BY_NAME = new Set(['properties', 'patternProperties', '$defs', 'definitions']);
@@ -34,7 +35,7 @@ function withNamedReferences(schema: JsonObject): JsonObject {
   };
   const result = rewrite(schema, rename);
   for (const [reference, name] of names) {
-    const target = reference === '#' ? root : follow(reference, schema);
+    const target = reference === '#' ? root : resolve(reference, schema);
     const named = isJsonObject(result.$defs) ? result.$defs : {};
     result.$defs = { ...named, [name]: isJsonObject(target) ? rewrite(target, rename) : {} };
   }
