@@ -14,10 +14,17 @@ const TOO_LONG = anyOf(
   'input token count.{0,40}exceeds',
   'too many (input|total text) (tokens|bytes)',
   'longer than the maximum model length',
+  'greater than the context length',
   'too large for model',
   'request.too.large',
 );
-const NO_CREDIT = anyOf('insufficient_quota', 'credit balance is too low', 'billing_(error|hard_limit|not_active)');
+const NO_CREDIT = anyOf(
+  'insufficient_quota',
+  'credit balance is too low',
+  'billing_(error|hard_limit|not_active)',
+  'used all available credits',
+  'reached your specified .{0,20}usage limits',
+);
 const BAD_KEY = anyOf(
   'authentication(_error| requires)',
   'permission_error',
@@ -40,11 +47,13 @@ const UNSENT: Record<string, Failure['code']> = {
 
 /** The one classification of whatever a provider throws, or reports inside a stream. */
 export function classifyError(error: unknown): Failure {
-  const message = describe(error);
+  const call = APICallError.isInstance(error) ? error : undefined;
+  // A package that cannot read an error's body gives only the status text, as with Mistral's errors.
+  const unread = call && call.data === undefined && statusOf(error) ? call.responseBody?.trim() : undefined;
+  const message = unread || describe(error);
   if (error instanceof RuntreeError) return { code: 'function_failed', message };
   const unsent = AISDKError.isInstance(error) ? UNSENT[error.name] : undefined;
   if (unsent) return { code: unsent, message };
-  const call = APICallError.isInstance(error) ? error : undefined;
   const body = call ? call.responseBody : labelsOf(error);
   const status = statusOf(error);
   const code = codeOf(status, `${message} ${body ?? ''}`);

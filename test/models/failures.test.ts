@@ -40,6 +40,9 @@ describe('an HTTP error', () => {
     [CHAT, refusal(401, 'No'), 'model_auth', 'fail'],
     [CHAT, refusal(429, 'Out of quota', { code: 'insufficient_quota' }), 'model_auth', 'fail'],
     [CLAUDE, refusal(400, 'Your credit balance is too low'), 'model_auth', 'fail'],
+    [CLAUDE, refusal(400, 'You have reached your specified workspace API usage limits.'), 'model_auth', 'fail'],
+    ['xai:grok-4', refusal(429, 'Your team has either used all available credits or'), 'model_auth', 'fail'],
+    [COMPATIBLE, refusal(400, 'The prompt is greater than the context length'), 'context_length_exceeded', 'compact'],
     [GEMINI, refusal(400, 'API key not valid.'), 'model_auth', 'fail'],
     [CHAT, refusal(404, 'No such model'), 'model_rejected', 'fail'],
     [CHAT, refusal(400, 'max_tokens is too large'), 'model_rejected', 'fail'],
@@ -53,6 +56,17 @@ describe('an HTTP error', () => {
   ])('from %s, %j, is %s and leads to %s', async (name, answer, code, action) => {
     const outcome = await attempt(await modelsOf((await provider(answer)).model(name)));
     expect(outcome).toMatchObject({ error: { code, details: { status: answer.status } }, next: { action } });
+  });
+
+  it.each([
+    ['mistral:mistral-large-latest', { object: 'error', message: 'The real cause', type: 'invalid_request_error' }],
+    ['xai:grok-4', { code: 'Invalid argument', error: 'The real cause' }],
+    [COMPATIBLE, { detail: `The real cause, with ${KEY}` }],
+    [BEDROCK, { message: 'The real cause' }],
+  ])('from %s names its cause, whatever the shape of its body', async (name, body) => {
+    const { error } = await attempt(await modelsOf((await provider({ status: 400, body })).model(name)));
+    expect(error.message).toContain('The real cause');
+    expect(error.message).not.toMatch(new RegExp(`undefined|${KEY}`));
   });
 
   it('is retried when nothing listens', async () => {
