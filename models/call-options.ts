@@ -6,7 +6,7 @@ import type { ChainModel } from './chain-model.js';
 import type { ModelRequest } from './model-port.js';
 import { toPrompt } from './prompt.js';
 import { markBreakpoints } from './prompt-cache.js';
-import { fitThinking, reasoningOptions } from './reasoning.js';
+import { fitThinking, reasoningOptions, thinkingIfAllowed } from './reasoning.js';
 import { withToolsAsText } from './text-tools.js';
 import { toolSchema } from './tool-schema.js';
 import { wireToolName } from './wire-names.js';
@@ -33,15 +33,21 @@ export function callOptions(
   const request = asText ? withToolsAsText(given) : given;
   const reasoning = reasoningEffort && reasoningOptions(reasoningEffort, model, providerOptions ?? {});
   const derived = reasoning && 'providerOptions' in reasoning ? reasoning.providerOptions : {};
-  const merged = mergeOptions(derived, providerOptions);
+  const prompt = toPrompt(request, model);
+  const merged = thinkingIfAllowed(prompt, mergeOptions(derived, providerOptions), model);
   const options: LanguageModelV3CallOptions = {
     ...sampling,
     ...reasoning,
-    prompt: toPrompt(request, model),
+    prompt,
     ...(request.tools.length > 0 && { tools: request.tools.map((tool) => toTool(tool, model)) }),
     ...(Object.keys(merged).length > 0 && { providerOptions: merged }),
     ...(sampling.maxOutputTokens && fitThinking(sampling.maxOutputTokens, merged, model)),
   };
+  // Mistral has its own name for the seed, and refuses a field that it does not know.
+  if (options.seed !== undefined && String(model.options.model).startsWith('mistral:')) {
+    options.providerOptions = mergeOptions({ mistral: { random_seed: options.seed } }, merged);
+    options.seed = undefined;
+  }
   markBreakpoints(options, promptCache, model.dialect);
   return options;
 }

@@ -15,3 +15,8 @@ export function dialectOf(model: LanguageModel): Dialect {
 export function providerOf(model: LanguageModel): string {
   return model.provider.split('.')[0] ?? '';
 }
+
+/** Mistral's models keep their rules, whoever serves them. */
+export function isMistral(name: string): boolean {
+  return /(mis|mix|code|dev|magi|mini|pix)s?tral/i.test(name);
+}

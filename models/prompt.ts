@@ -8,6 +8,8 @@ import type {
 import type { Content, ContentPart } from '../contracts/messages.js';
 import type { ChainModel } from './chain-model.js';
 import type { Message, ModelRequest, ToolResult } from './model-port.js';
+import { isOwn, withoutOrigin } from './origin.js';
+import { inTurnOrder } from './turn-order.js';
 import { wellFormed } from './well-formed.js';
 import { callIds, wireToolName } from './wire-names.js';
 
@@ -25,23 +27,24 @@ export function toPrompt({ instructions, messages }: ModelRequest, model: ChainM
   const calls = new Map<string, { toolCallId: string; toolName: string }>();
 
   function assistantContent(message: Extract<Message, { role: 'assistant' }>): AssistantPart[] {
-    const own = isOwn(message.model, model);
+    const own = isOwn(message, model);
     const content = message.parts.flatMap((part): AssistantPart[] => {
-      const replayed = own && part.providerData ? { providerOptions: part.providerData } : undefined;
+      const replayed = own && part.providerData ? { providerOptions: withoutOrigin(part.providerData) } : undefined;
       if (part.type === 'tool-call') {
         const toolCallId = nextId(part.callId, own ? part.providerCallId : undefined);
         const call = { toolCallId, toolName: wireToolName(part.name) };
         calls.set(part.callId, call);
         return [{ type: 'tool-call', ...call, input: wellFormed(part.args), ...replayed }];
       }
-      if (part.type === 'reasoning' && !own) return [];
+      // Mistral refuses the field in which the package would send reasoning back.
+      if (part.type === 'reasoning' && (!own || model.name.startsWith('mistral:'))) return [];
       return replayed || part.text.trim() ? [{ type: part.type, text: part.text.toWellFormed(), ...replayed }] : [];
     });
     const speaks = content.some((part) => part.type === 'tool-call' || (part.type === 'text' && part.text.trim()));
     return speaks ? content : [...content, NOTHING];
   }
 
-  const prompt = messages.map((message): LanguageModelV3Message => {
+  const prompt = inTurnOrder(messages, model).map((message): LanguageModelV3Message => {
     if (message.role === 'user') return { role: 'user', content: userContent(message.content) };
     if (message.role === 'assistant') return { role: 'assistant', content: assistantContent(message) };
     const content = message.results.flatMap((result) => {
@@ -51,12 +54,6 @@ export function toPrompt({ instructions, messages }: ModelRequest, model: ChainM
     return { role: 'tool', content };
   });
   return instructions.trim() ? [{ role: 'system', content: instructions.toWellFormed() }, ...prompt] : prompt;
-}
-
-/** A maker's models read one another's signatures. A host of many makers' models promises no such thing. */
-function isOwn(writer: string, { name, dialect }: ChainModel): boolean {
-  if (dialect === 'bedrock' || dialect === 'other' || name.startsWith('azure:')) return writer === name;
-  return writer.split(':', 1)[0] === name.split(':', 1)[0];
 }
 
 function userContent(content: Content): UserPart[] {

@@ -1,3 +1,4 @@
+import type { LanguageModelV3Prompt } from '@ai-sdk/provider';
 import { isJsonObject, type JsonObject } from '../contracts/json.js';
 import type { ProviderData } from '../contracts/messages.js';
 import type { ModelSettings } from '../contracts/model-settings.js';
@@ -71,17 +72,37 @@ export function fitThinking(
   providerOptions: ProviderData,
   model: ChainModel,
 ): { maxOutputTokens: number; providerOptions: ProviderData } {
-  const key = optionsKey(model, providerOptions);
-  const field = model.dialect === 'anthropic' ? 'thinking' : 'reasoningConfig';
-  const thinking = (model.dialect === 'anthropic' || model.dialect === 'bedrock') && providerOptions[key]?.[field];
-  if (!isJsonObject(thinking) || thinking.type !== 'enabled' || thinking.maxReasoningEffort) {
-    return { maxOutputTokens: limit, providerOptions };
-  }
+  const thinking = budgetedThinking(providerOptions, model);
+  if (!thinking) return { maxOutputTokens: limit, providerOptions };
   const budgetTokens = Math.min(Number(thinking.budgetTokens ?? SMALLEST_BUDGET), limit - ROOM_FOR_AN_ANSWER);
   const fits = budgetTokens >= SMALLEST_BUDGET;
-  const fitted: JsonObject = fits ? { ...thinking, budgetTokens } : { type: 'disabled' };
   return {
     maxOutputTokens: fits ? limit - budgetTokens : limit,
-    providerOptions: { ...providerOptions, [key]: { ...providerOptions[key], [field]: fitted } },
+    providerOptions: withThinking(fits ? { ...thinking, budgetTokens } : { type: 'disabled' }, providerOptions, model),
   };
+}
+
+/** Claude refuses to think on a budget in a round of tool calls that began without its thinking, as after a fallback. */
+export function thinkingIfAllowed(
+  prompt: LanguageModelV3Prompt,
+  providerOptions: ProviderData,
+  model: ChainModel,
+): ProviderData {
+  const opening = prompt[prompt.findLastIndex(({ role }) => role === 'user') + 1];
+  const refused = opening?.role === 'assistant' && !opening.content.some(({ type }) => type === 'reasoning');
+  if (!refused || !budgetedThinking(providerOptions, model)) return providerOptions;
+  return withThinking({ type: 'disabled' }, providerOptions, model);
+}
+
+const thinkingField = ({ dialect }: ChainModel): string => (dialect === 'anthropic' ? 'thinking' : 'reasoningConfig');
+
+function budgetedThinking(providerOptions: ProviderData, model: ChainModel): JsonObject | undefined {
+  if (model.dialect !== 'anthropic' && model.dialect !== 'bedrock') return undefined;
+  const thinking = providerOptions[optionsKey(model, providerOptions)]?.[thinkingField(model)];
+  return isJsonObject(thinking) && thinking.type === 'enabled' && !thinking.maxReasoningEffort ? thinking : undefined;
+}
+
+function withThinking(thinking: JsonObject, providerOptions: ProviderData, model: ChainModel): ProviderData {
+  const key = optionsKey(model, providerOptions);
+  return { ...providerOptions, [key]: { ...providerOptions[key], [thinkingField(model)]: thinking } };
 }

@@ -9,6 +9,7 @@ import { checkFinish } from './check-finish.js';
 import type { Failure } from './failure.js';
 import { withMiddleware } from './middleware.js';
 import type { AttemptRequest, DraftPart } from './model-port.js';
+import { withOrigin } from './origin.js';
 import { readReply } from './read-reply.js';
 import { type DeltaListener, ReplyDraft } from './reply-draft.js';
 import { readTextCalls, untilACall } from './text-calls.js';
@@ -64,5 +65,5 @@ export async function sendRequest(model: ChainModel, sending: Sending): Promise<
   const parts = (callsInText ? readTextCalls(draft.parts, new Set(names.values())) : draft.parts).map((part) =>
     part.type === 'tool-call' ? { ...part, name: names.get(part.name) ?? part.name } : part,
   );
-  return { kind: 'reply', parts, ...spent };
+  return { kind: 'reply', parts: parts.map((part) => withOrigin(part, model)), ...spent };
 }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { ChainModel } from './chain-model.js';
+import { isMistral } from './dialect.js';
 
 const LEGAL_NAME = /^[a-zA-Z_][\w-]{0,63}$/;
 const LEGAL_ID = /^[\w-]{1,40}$/;
@@ -18,7 +19,7 @@ export function wireToolName(name: string): string {
 export function callIds({ name, dialect }: ChainModel): (callId: string, itsOwnId: string | undefined) => string {
   const used = new Set<string>();
   // Mistral takes nine letters or digits, and nothing else.
-  const short = /(mis|mix|code|dev|magi|mini|pix)s?tral/i.test(name);
+  const short = isMistral(name);
   return (callId, itsOwnId) => {
     const usable = itsOwnId && !used.has(itsOwnId) && (dialect === 'other' || LEGAL_ID.test(itsOwnId));
     const id = usable ? itsOwnId : short || !LEGAL_ID.test(callId) ? digest(callId, 9) : callId;

@@ -96,7 +96,7 @@ describe('signed reasoning', () => {
     expect(contents[1].parts.map((part) => part.thoughtSignature)).toEqual(['SIGNED', undefined]);
   });
 
-  it("goes back to OpenAI's Responses API encrypted", async () => {
+  it("goes back to OpenAI's Responses API encrypted, and only to the account that wrote it", async () => {
     const item = { type: 'reasoning', id: 'rs_1', encrypted_content: 'SIGNED' };
     const call = {
       type: 'function_call',
@@ -106,15 +106,19 @@ describe('signed reasoning', () => {
       arguments: '{}',
       status: 'completed',
     };
-    const reply = await replyTo('openai:gpt-5', [
+    const events = [
       ...[item, call].flatMap((item, output_index) =>
         ['added', 'done'].map((stage) => ({ type: `response.output_item.${stage}`, output_index, item })),
       ),
       { type: 'response.completed', response: { usage: { input_tokens: 1, output_tokens: 1 } } },
-    ]);
-    const options = { providerOptions: { openai: { store: false } } };
-    const { input } = await bodySent('openai:gpt-5', options, { tools, messages: transcriptAfter(reply) });
+    ];
+    const server = await provider({ events });
+    const models = await modelsOf(server.model('openai:gpt-5', { providerOptions: { openai: { store: false } } }));
+    const messages = transcriptAfter(await attempt(models, { tools }));
+    await attempt(models, { tools, messages });
+    const { input } = server.requests[1].body;
     expect(input.slice(2, 4)).toMatchObject([{ encrypted_content: 'SIGNED' }, { call_id: 'call_1' }]);
+    expect(JSON.stringify(await bodySent('openai:gpt-5', {}, { tools, messages }))).not.toMatch(/SIGNED|rs_1|fc_1/);
   });
 
   it.each([CHAT, 'openai:gpt-5', BEDROCK, GEMINI, 'xai:grok-4', 'ollama:qwen3'])('never reaches %s', async (name) => {
@@ -122,6 +126,19 @@ describe('signed reasoning', () => {
     const body = JSON.stringify(await bodySent(name, {}, { tools, messages }));
     expect(body).not.toMatch(/SIGNED|Let me look|toolu_1|\\n\\n|"text":""/);
     expect(body).toContain('result call_ours5');
+  });
+
+  it.each([
+    [CLAUDE, (body) => body.thinking],
+    [BEDROCK, (body) => body.additionalModelRequestFields?.thinking],
+  ])('is off on %s for the rest of a round of calls that another model began', async (name, thinkingIn) => {
+    const foreign = transcriptAfter(await replyTo(CHAT, [chat.call(0, 'find', '{}', 'c1'), chat.finish('tool_calls')]));
+    const thinks = async (messages) =>
+      thinkingIn(await bodySent(name, { reasoningEffort: 'low' }, { tools, messages }))?.type === 'enabled';
+    const own = { ...transcriptAfter(await replyTo(CLAUDE, signed))[1], model: name.replace(/^bed/, 'amazon-bed') };
+    expect(await thinks(foreign)).toBe(false);
+    expect(await thinks([...foreign, { role: 'user', content: 'And now?' }])).toBe(true);
+    expect(await thinks([foreign[0], own, foreign[2]])).toBe(true);
   });
 
   it('leaves calls with ids that Mistral takes', async () => {

@@ -121,6 +121,21 @@ describe('the prompt', () => {
     expect(body.messages.map(({ content }) => content[0].text)).toEqual(['(empty)', '(empty)', 'Hi']);
   });
 
+  it('for Mistral has no user message after a result, no reasoning, and its own name for the seed', async () => {
+    const name = 'mistral:magistral-medium-latest';
+    const [call, result] = exchange(1);
+    const own = { ...call, model: name, parts: [{ type: 'reasoning', text: 'Thought' }, ...call.parts] };
+    const body = await bodySent(name, { seed: 7 }, { tools, messages: [question, own, result, question] });
+    expect(body.messages.map(({ role }) => role).join(' ')).toBe('system user assistant tool assistant user');
+    expect(body.messages[2]).not.toHaveProperty('reasoning_content');
+    expect([body.seed, body.random_seed]).toEqual([undefined, 7]);
+  });
+
+  it.each(['perplexity:sonar', 'openai-compatible:gemma-3'])('for %s joins user messages in a row', async (name) => {
+    const { messages } = await bodySent(name, {}, { messages: [question, { role: 'user', content: 'Hurry' }] });
+    expect(messages.slice(1)).toEqual([{ role: 'user', content: 'Hi\n\nHurry' }]);
+  });
+
   it('keeps earlier results for Bedrock in a turn without tools', async () => {
     expect(JSON.stringify(await bodySent(BEDROCK, {}, { messages: [question, ...exchange(1)] }))).toContain('result 1');
   });
