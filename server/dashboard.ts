@@ -32,7 +32,7 @@ function send(reply: FastifyReply, file: string, caching: string): FastifyReply 
 
 /** Serves the prebuilt dashboard. Its files hold no data, so they need no key. Its views are in the URL's fragment. */
 export async function addDashboard(app: App, _context: ServerContext): Promise<void> {
-  await app.register(serveStatic, { root: ROOT, serve: false, cacheControl: false, suppressWarning: true });
+  await app.register(serveStatic, { root: ROOT, serve: false, cacheControl: false });
 
   app.get('/', open, (_request, reply) => {
     if (existsSync(join(ROOT, 'index.html'))) return send(reply, 'index.html', 'no-cache');
