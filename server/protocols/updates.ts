@@ -38,6 +38,9 @@ export async function* readLog({ runs }: Api, runId: string): AsyncGenerator<Log
   }
 }
 
+const cutOff = (runId: string): RuntreeError =>
+  new RuntreeError('unavailable', `The stream was closed, which does not stop run ${runId}. Connect again.`);
+
 /**
  * A run from its start, or without `history` from now, up to its next stop, which is the last update. It throws
  * `unavailable` if the signal aborts first, so that no client takes a cut stream for a whole one.
@@ -51,6 +54,7 @@ export async function* updatesOf(
   let after = 0;
   // A wait that has been answered since is no stop, so look for one only at the end of the log.
   for await (const event of readLog(api, runId)) {
+    if (signal.aborted) throw cutOff(runId);
     after = event.seq;
     reader.track(event);
     if (history) yield* reader.tell(event);
@@ -64,7 +68,7 @@ export async function* updatesOf(
     stop = event.type === 'run_status' || event.type === 'run_end' ? await reader.stop() : undefined;
     if (stop) return yield stop;
   }
-  throw new RuntreeError('unavailable', `The stream was closed, and run ${runId} goes on. Connect again.`);
+  throw cutOff(runId);
 }
 
 class Reader {

@@ -32,7 +32,7 @@ const dataPart = (data: unknown): object => ({ data, mediaType: 'application/jso
 
 function status(run: Run, state: string, parts: object[] = []): object {
   const message = { messageId: digest(run.id, JSON.stringify(parts)), ...idsOf(run), role: 'ROLE_AGENT', parts };
-  return { state: `TASK_STATE_${state}`, ...(parts.length > 0 && { message }), timestamp: run.endedAt ?? undefined };
+  return { state: `TASK_STATE_${state}`, ...(parts.length > 0 && { message }) };
 }
 
 function askParts(ask: Ask): object[] {
@@ -97,9 +97,11 @@ export async function* taskStream(task: Task, signal: AbortSignal): AsyncGenerat
   });
   const report = (value: object): object => ({ statusUpdate: { ...idsOf(run), status: value } });
   let draft = { step: 0, text: '' };
-  if (run.status === 'queued') yield report(status(run, 'WORKING'));
+  let submitted = run.status === 'queued';
 
   for await (const update of updatesOf(api, run.id, { history: false, signal })) {
+    if (submitted && !isStop(update)) yield report(status(run, 'WORKING'));
+    submitted = false;
     if (update.type === 'text' && update.text && !agent.output) {
       const before = draft.step === update.step ? draft.text : '';
       yield put(artifact({ text: update.text }), { append: before !== '' });

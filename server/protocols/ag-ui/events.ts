@@ -29,6 +29,8 @@ export class AgUiEvents {
   readonly #settled = new Map<string, boolean>();
   #writing: Message | undefined;
   #step = 0;
+  /** The last step that is known to have text. */
+  #spokenStep = 0;
 
   constructor(runId: string, input: RunInput) {
     this.#runId = runId;
@@ -75,6 +77,7 @@ export class AgUiEvents {
 
   *#text({ text, done }: Of<'text'>): Generator<object> {
     const messageId = this.#messageId;
+    this.#spokenStep = this.#step;
     if (!this.#writing) {
       const held = this.#messages.get(messageId);
       if (held?.toolCalls?.length || (done && held?.content === text)) return;
@@ -109,6 +112,7 @@ export class AgUiEvents {
     if (this.#settled.has(toolCallId)) return;
     this.#settled.set(toolCallId, false);
     const id = this.#messageId;
+    if (this.#messages.get(id)?.content && this.#spokenStep !== this.#step) yield this.#snapshotWithoutStep();
     const message = this.#messages.get(id) ?? { id, role: 'assistant' };
     const delta = JSON.stringify(args);
     const metadata = hint === undefined ? undefined : { hint };
