@@ -17,7 +17,7 @@ export interface TokenRequest {
   profile?: Profile;
   /** Default `['read']`. Your key must have them. */
   scopes?: TokenScope[];
-  /** The one agent that the token may start. It needs `sessionId` and the scope `run`. */
+  /** For a session: the one agent that the token sees, and with the scope `run`, may start. */
   agent?: string;
   /** Default 15 minutes, at most 24 hours. */
   expiresIn?: Duration;
@@ -67,12 +67,9 @@ export const tokenRequestSchema = z
     path: ['runId'],
     error: 'Give either runId or sessionId',
   })
-  .refine(
-    ({ agent, sessionId, scopes }) => agent === undefined || (sessionId !== undefined && scopes.includes('run')),
-    {
-      path: ['agent'],
-      error: 'To start an agent, a token needs sessionId and the scope "run"',
-    },
-  );
+  .refine(({ agent, sessionId }) => agent === undefined || sessionId !== undefined, {
+    path: ['agent'],
+    error: 'Only a token for a session can name an agent',
+  });
 
 export type ParsedTokenRequest = z.output<typeof tokenRequestSchema>;

@@ -11,6 +11,7 @@ import { IncomingRequest } from './incoming-request.js';
 import { parseJson } from './json-body.js';
 import { limits } from './limits.js';
 import { addOpenApi } from './openapi/index.js';
+import { addProtocolRoutes } from './protocols/index.js';
 import { addAwaitRoutes } from './routes/awaits.js';
 import { addLookupRoutes } from './routes/lookups.js';
 import { addProviderKeyRoutes } from './routes/provider-keys.js';
@@ -75,5 +76,6 @@ export async function createApp(context: ServerContext): Promise<App> {
   addTokenRoutes(app, context);
   addProviderKeyRoutes(app, context);
   addSocketRoute(app, context);
+  addProtocolRoutes(app, context);
   return app;
 }

@@ -33,7 +33,8 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
   };
 
   const submit: ServiceApi['submit'] = async (request, { idempotencyKey } = {}) => {
-    if (!isJsonObject(request) || request.agent !== limits.agent) throw notForTokens('start that agent');
+    if (!limits.agent || !isJsonObject(request) || request.agent !== limits.agent)
+      throw notForTokens('start that agent');
     if ((request.sessionId ?? sessionId) !== sessionId) throw notForTokens('start a run in another session');
     // Handlers may trust labels to say who the user is.
     if (request.labels !== undefined) throw notForTokens('set labels');

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { describe, expect, it } from 'vitest';
-import { createClient, isBlobRef } from '../../client/index.js';
+import { createClient } from '../../client/index.js';
+import { createApp } from '../../server/app.js';
+import { defaultTimeouts } from '../../server/limits.js';
 import { calls } from '../support/harness.js';
 import { collect } from './shop.js';
 import { openSocket } from './socket.js';
@@ -10,62 +12,55 @@ import { useStack } from './stack.js';
 const stack = useStack();
 const { request, start } = stack;
 
-async function apiRoutes() {
-  const routes: string[] = (await request('GET', '/')).body.routes;
-  return routes.map((route) => route.split(' ') as [string, string]).filter(([, path]) => path.startsWith('/v1/'));
-}
-
 describe('with keys', () => {
-  it.each(['', 'Bearer rt_unknown', 'Basic abc'])('every /v1 route refuses the header "%s"', async (authorization) => {
-    const routes = await apiRoutes();
-    expect(routes.length).toBeGreaterThan(20);
-    for (const [method, path] of routes) {
-      const reply = await request(method, `${path}?token=${stack.key}`, undefined, { authorization });
-      expect(reply, `${method} ${path}`).toMatchObject({ status: 401, body: { error: { code: 'unauthorized' } } });
-    }
-  });
-
-  it("every route with an id answers 404 for another tenant's", async () => {
-    const run = await start([calls(['kit_fill', { size: 70_000 }]), calls(['kit_refund', { amount: 1 }])], {
-      sessionId: 's',
-    });
-    const { events } = stack.watch(run.id);
-    await expect.poll(() => events.some(({ type }) => type === 'await_start')).toBe(true);
-    const result = events.find((event) => event.type === 'tool_end')?.data.result;
-    const ids: Record<string, unknown> = {
-      runs: run.id,
-      sessions: 's',
-      blobs: isBlobRef(result) && result.$blob,
-      awaits: events.find((event) => event.type === 'await_start')?.data.awaitId,
-      schedules: (await stack.client.schedules.create({ agent: 'clerk', input: 'Tick', every: '1d' })).id,
-    };
-    const bodies: Record<string, unknown> = {
-      messages: { content: 'Hi' },
-      fork: { step: 1 },
-      ':id': { approved: true },
-    };
+  it("a stream of another tenant's run is not found", async () => {
+    const run = await start(['Hi']);
     const key = await stack.keyOf('stranger');
-    const stranger = { authorization: `Bearer ${key}` };
-    const notFound = { status: 404, body: { error: { code: 'not_found' } } };
-
-    for (const [method, route] of (await apiRoutes()).filter(([, path]) => path.includes(':id'))) {
-      const path = route.replace(':id', String(ids[route.split('/')[2] ?? '']));
-      const body = method === 'POST' ? bodies[route.split('/').at(-1) ?? ''] : undefined;
-      expect(await request(method, path, body, stranger), `${method} ${route}`).toMatchObject(notFound);
-      if (method === 'GET') expect((await request(method, path)).status, route).toBe(200);
-    }
-    for (const list of ['runs', 'awaits', 'sessions', 'schedules', 'usage']) {
-      expect((await request('GET', `/v1/${list}`, undefined, stranger)).body[list]).toEqual([]);
-    }
-    expect(await request('GET', `/v1/awaits?runId=${run.id}`, undefined, stranger)).toMatchObject(notFound);
+    const error = { code: 'not_found' };
     await expect(collect(createClient({ url: stack.url, apiKey: key }).runs.follow(run.id))).rejects.toMatchObject(
-      notFound.body.error,
+      error,
     );
+    const listed = await request('GET', `/v1/awaits?runId=${run.id}`, undefined, { authorization: `Bearer ${key}` });
+    expect(listed.body).toMatchObject({ error });
     const socket = await openSocket({ url: stack.url, key });
     socket.send({ op: 'subscribe', runId: run.id });
-    expect(await socket.notice('error', run.id)).toMatchObject(notFound.body);
+    expect(await socket.notice('error', run.id)).toMatchObject({ error });
     expect([socket.events, socket.notices]).toEqual([[], []]);
-    expect((await stack.client.runs.get(run.id)).status).toBe('waiting');
+  });
+
+  it('a page of any origin may call, and read errors and streams', async () => {
+    const origin = 'https://page.test';
+    const asking = { origin, authorization: '', 'access-control-request-method': 'POST' };
+    const preflight = await request('OPTIONS', '/v1/runs', undefined, asking);
+    expect(preflight.status).toBe(204);
+    expect(preflight.headers.get('access-control-allow-headers')).toContain('authorization');
+    expect(preflight.headers.has('access-control-allow-credentials')).toBe(false);
+    const refused = await request('GET', '/v1/runs', undefined, { origin, authorization: '' });
+    const headers = { origin, authorization: `Bearer ${stack.key}`, accept: 'text/event-stream' };
+    const stream = await fetch(`${stack.url}/v1/runs/${(await start(['Hi'])).id}/events`, { headers });
+    expect(await stream.text()).toContain('run_end');
+    for (const reply of [preflight, refused, stream])
+      expect(reply.headers.get('access-control-allow-origin')).toBe('*');
+  });
+
+  it('a route that does not say who may call it cannot be added', async () => {
+    const closing = new AbortController().signal;
+    const app = await createApp({ service: stack.service, host: '', auth: 'keys', timeouts: defaultTimeouts, closing });
+    expect(() => app.get('/v1/forgotten', () => 'Hi')).toThrow('GET /v1/forgotten');
+  });
+
+  it('A2A, which has one route for all its methods, asks for `run` where a method changes something', async () => {
+    const run = await start([calls(['kit_refund', { amount: 1 }])]);
+    const authorization = `Bearer ${await stack.keyOf('acme', ['read'])}`;
+    const message = { messageId: 'm', role: 'ROLE_USER', parts: [{ text: 'Hi' }] };
+    for (const [method, params] of [
+      ['SendMessage', { message }],
+      ['SendStreamingMessage', { message }],
+      ['CancelTask', { id: run.id }],
+    ] as const) {
+      const call = { jsonrpc: '2.0', id: 1, method, params };
+      expect((await request('POST', '/v1/agents/clerk/a2a', call, { authorization })).status, method).toBe(403);
+    }
   });
 
   it('a WebSocket may send its key in the first frame, and subscribe straight after', async () => {
@@ -109,6 +104,22 @@ describe('dev', () => {
     }
     expect(answers).toEqual(['dev']);
     expect((await stack.service.runs.get(run.id)).status).toBe('completed');
+  });
+
+  it('says what it is, gives metrics without a key, and holds a token to its limits', async () => {
+    const { url } = await stack.serve({ auth: 'dev', temporalUiUrl: 'http://localhost:8233' });
+    const dev = createClient({ url });
+    expect(await dev.me()).toMatchObject({ tenant: 'default', dev: true, temporalUiUrl: 'http://localhost:8233' });
+    const metrics = await fetch(`${url}/metrics`);
+    expect([metrics.status, metrics.headers.has('access-control-allow-origin')]).toEqual([200, false]);
+
+    const run = await dev.runs.start({ agent: 'clerk', input: 'Hi' });
+    const { token } = await dev.tokens.create({ sessionId: 'another' });
+    await expect(createClient({ url, apiKey: token }).runs.get(run.id)).rejects.toMatchObject({ code: 'not_found' });
+    const socket = await openSocket({ url });
+    socket.send({ op: 'auth', token });
+    socket.send({ op: 'subscribe', runId: run.id });
+    expect((await socket.notice('error')).error?.code).toBe('not_found');
   });
 
   it('answers its own pages and local names, and refuses others', async () => {

@@ -91,7 +91,7 @@ describe('an error', () => {
   });
 
   it('that is unexpected is logged, and its text is not sent', async () => {
-    vi.spyOn(stack.service, 'authenticate').mockRejectedValueOnce(new Error('private detail'));
+    vi.spyOn(stack.service.access, 'authenticate').mockRejectedValueOnce(new Error('private detail'));
     const reply = await request('GET', '/v1/runs');
     expect(reply).toMatchObject(failure(500, 'internal'));
     expect(JSON.stringify(reply.body)).not.toContain('private');

@@ -14,9 +14,16 @@ it('says that its port is busy', async () => {
 });
 
 it('names the part that keeps it from being ready', async () => {
-  vi.spyOn(stack.service, 'health').mockResolvedValueOnce({ store: true, engine: false });
+  vi.spyOn(stack.service, 'health').mockResolvedValueOnce({ store: true, engine: false, redis: null });
   const error = { code: 'unavailable', message: expect.stringContaining('engine'), details: { engine: false } };
   expect(await stack.request('GET', '/readyz')).toMatchObject({ status: 503, body: { error } });
+});
+
+it('is ready without Redis, and says that it is down', async () => {
+  vi.spyOn(stack.service, 'health').mockResolvedValueOnce({ store: true, engine: true, redis: false });
+  const body = { status: 'ready', redis: false, warning: expect.stringContaining('Redis') };
+  expect(await stack.request('GET', '/readyz')).toMatchObject({ status: 200, body });
+  expect((await stack.request('GET', '/readyz')).body).not.toHaveProperty('warning');
 });
 
 it('on closing finishes requests, ends streams, says 1001, and waits for no idle connection', async () => {
@@ -29,7 +36,7 @@ it('on closing finishes requests, ends streams, says 1001, and waits for no idle
   const unused = connect(Number(new URL(url).port), '127.0.0.1');
   await once(unused, 'connect');
   const health = vi.spyOn(stack.service, 'health').mockClear();
-  health.mockImplementationOnce(() => socket.closed.then(() => ({ store: true, engine: true })));
+  health.mockImplementationOnce(() => socket.closed.then(() => ({ store: true, engine: true, redis: null })));
   const inFlight = fetch(`${url}/readyz`);
   await expect.poll(() => health).toHaveBeenCalled();
 

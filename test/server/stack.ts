@@ -1,7 +1,12 @@
+import { randomBytes } from 'node:crypto';
+import { symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { pino } from 'pino';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { type Client, createClient, type RunEvent, type StartRequest } from '../../client/index.js';
+import type { Scope } from '../../contracts/scopes.js';
 import type { LanguageModel } from '../../models/model-config.js';
+import type { Config } from '../../runtime/config.js';
 import { createKey } from '../../runtime/keys.js';
 import { openService } from '../../runtime/open-service.js';
 import type { Service } from '../../runtime/runtime.js';
@@ -14,12 +19,27 @@ import { collect, shop } from './shop.js';
 interface StackOptions {
   /** Temporal, Redis and PostgreSQL, rather than the memory engine on a SQLite file. */
   real?: boolean;
+  /** PostgreSQL under the memory engine. */
+  postgres?: boolean;
+  /** Changes the shop's config. */
+  configure?: (config: Config) => Config;
   /** The model of the agent `wired`. */
   wireModel?: () => Promise<LanguageModel>;
 }
 
+/** Adds a model that takes tenants' own keys. No agent uses it, so it is never called. */
+export const withKeyedModel = (config: Config): Config => ({
+  ...config,
+  models: { ...config.models, own: { model: 'openai:gpt-4o', tenantKeys: 'required' } },
+});
+
 /** One service with a server and a key, for all the tests of a suite. */
-export function useStack({ real = false, wireModel }: StackOptions = {}) {
+export function useStack({
+  real = false,
+  postgres = false,
+  configure = (config) => config,
+  wireModel,
+}: StackOptions = {}) {
   const { play, model, configWith } = shop();
   const root = tempDir();
   const logs: string[] = [];
@@ -34,7 +54,9 @@ export function useStack({ real = false, wireModel }: StackOptions = {}) {
     logs,
     logger,
     config: configWith(model),
-    keyOf: (tenant: string): Promise<string> => createKey({ root, env: stack.env }, tenant),
+    root,
+    keyOf: (tenant: string, scopes?: Scope[]): Promise<string> =>
+      createKey({ root, env: stack.env }, tenant, { scopes }),
     clientOf: async (tenant: string): Promise<Client> =>
       createClient({ url: stack.url, apiKey: await stack.keyOf(tenant) }),
     start: (replies: ScriptedReply[], more: Partial<StartRequest> = {}): ReturnType<Client['runs']['start']> =>
@@ -71,8 +93,12 @@ export function useStack({ real = false, wireModel }: StackOptions = {}) {
 
   beforeAll(async () => {
     stack.env = real ? await realEnv() : { RUNTREE_ENGINE: 'memory', RUNTREE_DATABASE_URL: `file:${root}/runtree.db` };
+    // Provider packages are looked for in the project.
+    symlinkSync(resolve('node_modules'), join(root, 'node_modules'), 'junction');
+    if (postgres) stack.env.RUNTREE_DATABASE_URL = (await realEnv()).RUNTREE_DATABASE_URL;
+    stack.env.RUNTREE_MASTER_KEY = randomBytes(32).toString('base64');
     if (wireModel) stack.config = configWith(await wireModel());
-    stack.service = await openService({ config: stack.config, env: stack.env, root, logger });
+    stack.service = await openService({ config: configure(stack.config), env: stack.env, root, logger });
     server = await startServer(stack.service, defaults);
     stack.url = server.url;
     stack.key = await stack.keyOf('acme');
