@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { LOOPBACK, startOnPort } from '../runtime/services/free-port.js';
-import { startGuarded } from '../runtime/services/guarded-process.js';
+import { type GuardedProcess, startGuarded } from '../runtime/services/guarded-process.js';
 
 export interface PostgresOptions {
   port?: number;
@@ -16,7 +16,9 @@ export interface PostgresOptions {
 export interface PostgresService {
   /** The database `postgres`, as its superuser. */
   url: string;
-  pid: number;
+  readonly pid: number;
+  /** Crashes the server, awaits `whileDown`, and starts it again with the same data and URL. */
+  restart(whileDown: () => Promise<void>): Promise<void>;
   /** Stops the server and deletes its data. */
   stop(): Promise<void>;
 }
@@ -41,18 +43,33 @@ export async function startPostgres({ port, fsync = true }: PostgresOptions = {}
     const cluster = ['--username=postgres', '--auth=trust', '--encoding=UTF8', '--locale=C', '--no-sync'];
     await run(join(bin, 'initdb'), ['--pgdata=data', ...cluster], options);
 
-    return await startOnPort('PostgreSQL', port, async (chosen) => {
-      const settings = { listen_addresses: LOOPBACK, unix_socket_directories: '', max_connections: 300, fsync };
-      const args = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
-      const server = await startGuarded(join(bin, 'postgres'), ['-D', 'data', '-p', String(chosen), ...args], {
+    const settings = { listen_addresses: LOOPBACK, unix_socket_directories: '', max_connections: 300, fsync };
+    const args = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
+    const launch = async (chosen: number): Promise<GuardedProcess & { port: number }> => ({
+      port: chosen,
+      ...(await startGuarded(join(bin, 'postgres'), ['-D', 'data', '-p', String(chosen), ...args], {
         ...options,
         ready: /ready to accept connections/,
         // Unlike KILL, this frees its shared memory.
         orphanSignal: 'QUIT',
-      });
-      const url = `postgres://postgres@${LOOPBACK}:${chosen}/postgres`;
-      return { url, pid: server.pid, stop: () => server.stop().then(remove) };
+      })),
     });
+
+    let server = await startOnPort('PostgreSQL', port, launch);
+    return {
+      url: `postgres://postgres@${LOOPBACK}:${server.port}/postgres`,
+      get pid() {
+        return server.pid;
+      },
+      async restart(whileDown) {
+        // No checkpoint is written, so the next start recovers from the log.
+        process.kill(server.pid, 'SIGQUIT');
+        await server.stop();
+        await whileDown();
+        server = await startOnPort('PostgreSQL', server.port, launch);
+      },
+      stop: () => server.stop().then(remove),
+    };
   } catch (error) {
     await remove();
     throw error;
