@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { useAction } from '../api/use-action.js';
 import { Form } from '../ui/form.js';
 import { isRecord } from '../ui/format.js';
+import { ignoreDoubleClick } from '../ui/ignore-double-click.js';
 import { JsonView } from '../values/json-view.js';
 import { parseJson } from '../values/parse-json.js';
 import type { AnswerProps } from './answer-props.js';
@@ -46,7 +47,7 @@ export function Approval({ args, send }: AnswerProps): ReactNode {
           <input value={reason} onChange={(event) => setReason(event.target.value)} />
         </label>
       )}
-      <div className="row answers">
+      <div className="row answers" onClickCapture={ignoreDoubleClick}>
         <button type="submit" className={mode === 'deny' ? 'danger' : 'primary'} disabled={action.busy}>
           {SUBMIT[mode]}
         </button>

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { useAction } from '../api/use-action.js';
 import { Composer } from '../ui/composer.js';
 import { isRecord } from '../ui/format.js';
+import { ignoreDoubleClick } from '../ui/ignore-double-click.js';
 import { Problem } from '../ui/states.js';
 import { Markdown } from '../values/markdown.js';
 import type { AnswerProps } from './answer-props.js';
@@ -16,7 +17,7 @@ export function Question({ args, send }: AnswerProps): ReactNode {
       {options.length === 0 ? (
         <Composer label="Your answer" button="Answer" send={(answer) => send({ answer })} />
       ) : (
-        <div className="row wrap answers">
+        <div className="row wrap answers" onClickCapture={ignoreDoubleClick}>
           {options.map((answer) => (
             <button key={answer} type="button" disabled={busy} onClick={() => perform(() => send({ answer }))}>
               {answer}

@@ -13,11 +13,12 @@ import { Waterfall } from './waterfall.js';
 /** The id of any run opens its whole tree, with that run selected. */
 export function RunPage({ id, node }: { id: string; node: string | null }): ReactNode {
   const query = useQuery(id, () => client.runs.get(id));
-  return <Loaded query={query}>{(run) => <LiveTree rootId={run.rootId} node={node ?? id} />}</Loaded>;
+  return <Loaded query={query}>{(run) => <LiveTree opened={run} node={node ?? id} />}</Loaded>;
 }
 
-function LiveTree({ rootId, node }: { rootId: string; node: string }): ReactNode {
-  const details = useQuery(rootId, () => client.runs.get(rootId)).data;
+function LiveTree({ opened, node }: { opened: Run; node: string }): ReactNode {
+  const { id, rootId } = opened;
+  const details = useQuery(rootId, async () => (id === rootId ? opened : client.runs.get(rootId))).data;
   return (
     <Loaded query={useLiveTree(rootId)}>
       {(snapshot) => <RunView snapshot={snapshot} details={details} node={node} />}

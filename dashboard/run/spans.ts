@@ -10,7 +10,7 @@ const timeOf = (at: string | null | undefined): number | null => (at ? Date.pars
 
 function retrySpans(run: LiveRun, callId: string | undefined): Span[] {
   return run.failures
-    .filter((failure) => failure.callId === callId)
+    .filter((failure) => failure.callId === callId && (failure.retryInMs !== undefined || failure.nextModel))
     .map(({ at, code, retryInMs = 0 }) => {
       const from = Date.parse(at);
       return { kind: 'retry', label: `Retry after ${code}`, from, to: from + retryInMs };

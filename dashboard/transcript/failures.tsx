@@ -5,7 +5,7 @@ import { formatDuration } from '../ui/format.js';
 export function Failures({ failures }: { failures: LiveRun['failures'] }): ReactNode {
   return failures.map(({ at, attempt, code, message, retryInMs, nextModel }) => (
     <p key={`${attempt} ${at}`} className="note failed">
-      <b>Attempt {attempt} failed</b> <code>{code}</code> {message}
+      <b>Attempt {attempt} failed</b> with <code>{code}</code>. {message}
       {nextModel && <span className="muted"> Next: {nextModel}.</span>}
       {retryInMs ? <span className="muted"> Retry after {formatDuration(retryInMs)}.</span> : null}
     </p>

@@ -9,6 +9,7 @@ import { Spend } from '../run/spend.js';
 import { runLink } from '../shell/route.js';
 import { Facts } from '../ui/facts.js';
 import { StatusMark } from '../ui/status.js';
+import { temporalLink } from './temporal-link.js';
 
 interface Props {
   tree: LiveTree;
@@ -35,7 +36,7 @@ export function PanelHead({ tree, root, run, nodeId }: Props): ReactNode {
           Permalink
         </a>
         {temporalUiUrl && (
-          <a className="muted" href={`${temporalUiUrl}/workflows/${run.id}`} target="_blank" rel="noopener noreferrer">
+          <a className="muted" href={temporalLink(temporalUiUrl, run.id)} target="_blank" rel="noopener noreferrer">
             Temporal
           </a>
         )}

@@ -50,3 +50,9 @@ export function seriesBy(group: 'agent' | 'model', rows: UsageRow[], days: strin
 
 /** Null where nothing in the series has a price. */
 export const costOf = ({ cost, unpriced, attempts }: Series): number | null => (unpriced === attempts ? null : cost);
+
+/** The top of an axis: a round number whose half is round too. */
+export function roundUp(value: number): number {
+  const unit = value > 0 ? 10 ** Math.floor(Math.log10(value)) : 0;
+  return unit * ([1, 2, 4, 6, 8].find((digit) => digit * unit >= value) ?? 10);
+}

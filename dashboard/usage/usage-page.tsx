@@ -8,7 +8,7 @@ import { formatCount, formatTokens, formatUsd, plural } from '../ui/format.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { Bars } from './bars.js';
 import { Breakdown } from './breakdown.js';
-import { costOf, lastDays, type Metric, seriesBy, sumRows } from './series.js';
+import { costOf, lastDays, type Metric, roundUp, seriesBy, sumRows } from './series.js';
 
 const RANGES = ['7', '30', '90'];
 const METRICS: Metric[] = ['cost', 'tokens'];
@@ -53,7 +53,7 @@ function Charts({ rows, days, metric }: { rows: UsageRow[]; days: string[]; metr
   if (rows.length === 0) return <Empty title="No usage in this period">Every model call is counted here.</Empty>;
   const total = sumRows('', rows, days, metric);
   const format = metric === 'cost' ? formatUsd : formatTokens;
-  const max = Math.max(...total.daily);
+  const max = roundUp(Math.max(...total.daily));
   return (
     <>
       <div className="card stack loose">

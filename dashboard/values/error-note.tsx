@@ -6,7 +6,7 @@ export function ErrorNote({ error: { code, message, details } }: { error: ErrorI
   return (
     <div className="stack tight">
       <p className="problem">
-        <code>{code}</code> {message}
+        <code>{code}</code>: {message}
       </p>
       {details !== undefined && <JsonView value={details} />}
     </div>

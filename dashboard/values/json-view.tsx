@@ -4,6 +4,10 @@ import { Whole } from './whole.js';
 
 const LINE = 64;
 
+/** Characters that reorder text are spelled out, so that a person approves what is really there. */
+const spellOut = (json: string): string =>
+  json.replace(/[\u202a-\u202e\u2066-\u2069]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`);
+
 /** Indented JSON, with what is short kept on one line. */
 function layOut(value: Json, indent = ''): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
@@ -20,7 +24,7 @@ export const JsonView = memo(function JsonView({ value }: { value: Json }): Reac
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, so the keyboard must reach it.
     <pre className="code" tabIndex={0}>
-      {typeof value === 'string' ? value : layOut(value)}
+      {typeof value === 'string' ? value : spellOut(layOut(value))}
     </pre>
   );
 });
