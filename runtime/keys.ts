@@ -23,7 +23,7 @@ const keySchema = z.object({
 });
 
 /** Keys need the store alone, so they can be managed while all else is down. */
-async function queryStore<T>({ root, env }: Project, work: (sql: Sql) => Promise<T>): Promise<T> {
+export async function queryStore<T>({ root, env }: Project, work: (sql: Sql) => Promise<T>): Promise<T> {
   const config = env.RUNTREE_DATABASE_URL ? {} : await loadServiceSettings(root);
   const store = await openStore({ url: resolveSettings({}, env, config, root).databaseUrl, root });
   try {

@@ -28,6 +28,20 @@ describe('with keys', () => {
     expect([socket.events, socket.notices]).toEqual([[], []]);
   });
 
+  it('two tenants can use one session id and one idempotency key, and share nothing', async () => {
+    const runs = [];
+    for (const tenant of ['first', 'second']) {
+      const client = await stack.clientOf(tenant);
+      const { id } = await client.runs.start(
+        { agent: 'clerk', input: tenant, sessionId: 's' },
+        { idempotencyKey: 'k' },
+      );
+      await client.runs.result(id);
+      runs.push([...new Set((await client.sessions.transcript('s')).events.map(({ runId }) => runId))]);
+    }
+    expect(runs).toEqual([[expect.any(String)], [expect.not.stringContaining(String(runs[0]))]]);
+  });
+
   it('a page of any origin may call, and read errors and streams', async () => {
     const origin = 'https://page.test';
     const asking = { origin, authorization: '', 'access-control-request-method': 'POST' };
