@@ -1,6 +1,6 @@
 const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
 
-export type IdKind = 'run' | 'call' | 'await' | 'blob' | 'claim' | 'key' | 'thread' | 'schedule' | 'task';
+export type IdKind = 'run' | 'call' | 'await' | 'blob' | 'key' | 'thread' | 'schedule' | 'task';
 
 let lastTick = 0;
 

@@ -1,6 +1,6 @@
+import { batches } from '../contracts/batches.js';
 import type { Logger } from '../contracts/logger.js';
 import { readOutbox, removeFromOutbox } from '../store/outbox.js';
-import { batches } from '../store/pending-rows.js';
 import type { EngineTask, OutboxEntry } from '../store/records.js';
 import { findScheduleByKey } from '../store/schedules.js';
 import type { Store } from '../store/store.js';

@@ -32,10 +32,14 @@ export class IdentityMap<Item extends { readonly id: string }> {
     this.#entries.delete(id);
   }
 
+  added(): Item[] {
+    return [...this.#entries.values()].flatMap(({ item, stored }) => (stored === undefined ? [item] : []));
+  }
+
   changed(): Item[] {
-    return [...this.#entries.values()]
-      .filter(({ item, stored }) => stored !== JSON.stringify(item))
-      .map(({ item }) => item);
+    return [...this.#entries.values()].flatMap(({ item, stored }) =>
+      stored === undefined || stored === JSON.stringify(item) ? [] : [item],
+    );
   }
 
   removed(): string[] {

@@ -3,14 +3,20 @@ import type { ErrorInfo } from '../contracts/errors.js';
 import type { EventData, LoggedEvent } from '../contracts/events.js';
 import { mintId } from '../contracts/ids.js';
 import type { Json } from '../contracts/json.js';
+import type { RunRef } from '../contracts/steps.js';
 import { head } from '../contracts/text.js';
-import type { Sql } from './database/tables.js';
+import type { Transaction } from './database/database.js';
+import type { RunRow, Sql, Tables } from './database/tables.js';
 import { IdentityMap } from './identity-map.js';
 import { flush, noPendingRows, type PendingRows } from './pending-rows.js';
 import type { CallRecord, EngineTask, OutboxEntry, RunRecord } from './records.js';
 import { callFromRow, runFromRow } from './rows.js';
 
 const PREVIEW_LENGTH = 500;
+
+const SELECT_CALL = 'select id, root_id, run_id, state from calls where id = $1';
+const SELECT_RUN = `select id, root_id, parent_id, path, lock_key, tenant, agent, session_id, status, admitted, last_seq,
+  start_seq, end_seq, created_at, ended_at, spec, state from runs where id = $1`;
 
 /** What a committed transaction has to tell the world. */
 export interface Committed {
@@ -24,25 +30,39 @@ export interface Committed {
 
 /**
  * One transaction's view of the trees under its lock. The functions in `writes/` change its records in place and
- * append events; `flush` then writes log and projections together, with one statement for each table.
+ * append events; `flush` then writes log and projections together.
  */
 export class Ledger {
-  readonly now = Date.now();
-  readonly at = new Date(this.now).toISOString();
   readonly runs = new IdentityMap<RunRecord>();
   readonly calls = new IdentityMap<CallRecord>();
   readonly rows: PendingRows = noPendingRows();
   readonly committed: Committed = { events: [], outbox: [], aborted: [], ended: [] };
 
-  constructor(
-    readonly sql: Sql,
-    /** Makes the tenant's other transactions that call this wait for this one's end. */
-    readonly lockTenant: (tenant: string) => Promise<void>,
-  ) {}
+  readonly sql: Sql;
+  #now: number | undefined;
 
-  /** A run, with its ancestors loaded. Undefined if its tree has been erased. */
-  async run({ runId, rootId }: { runId: string; rootId: string }): Promise<RunRecord | undefined> {
-    await this.#loadRuns([runId, rootId]);
+  constructor(private readonly transaction: Transaction) {
+    this.sql = transaction.sql;
+  }
+
+  /** One time for the whole transaction. It is taken when first needed, which is after the wait for the lock. */
+  get now(): number {
+    this.#now ??= Date.now();
+    return this.#now;
+  }
+
+  get at(): string {
+    return new Date(this.now).toISOString();
+  }
+
+  /** Makes the tenant's other transactions that call this wait for this one's end. */
+  lockTenant(tenant: string): void {
+    this.transaction.lockLast(`tenant ${tenant}`);
+  }
+
+  /** A run, with its ancestors loaded, and the call if one is named. Undefined if its tree has been erased. */
+  async run({ runId, rootId, callId }: RunRef & { callId?: string }): Promise<RunRecord | undefined> {
+    await Promise.all([this.#loadRuns([runId, rootId]), callId && this.call(callId)]);
     const run = this.runs.get(runId);
     if (run) await this.#loadRuns(idsOf(run.path));
     return run;
@@ -78,11 +98,8 @@ export class Ledger {
 
   /** Undefined once the call has its result. */
   async call(id: string): Promise<CallRecord | undefined> {
-    if (!this.calls.knows(id)) {
-      this.calls.loaded(
-        (await this.sql.selectFrom('calls').selectAll().where('id', '=', id).execute()).map(callFromRow),
-      );
-    }
+    if (!this.calls.knows(id))
+      this.calls.loaded((await this.transaction.select<Tables['calls']>(SELECT_CALL, [id])).map(callFromRow));
     return this.calls.get(id);
   }
 
@@ -127,8 +144,8 @@ export class Ledger {
     this.committed.outbox.push({ id, task });
   }
 
-  flush(): Promise<void> {
-    return flush(this.sql, this.rows, this.runs, this.calls);
+  flush(): void {
+    flush(this.transaction, this.rows, this.runs, this.calls);
   }
 
   #addBlob(run: RunRecord, json: string): string {
@@ -139,10 +156,8 @@ export class Ledger {
 
   async #loadRuns(ids: string[]): Promise<void> {
     const missing = [...new Set(ids)].filter((id) => !this.runs.knows(id));
-    if (missing.length === 0) return;
-    this.runs.loaded(
-      (await this.sql.selectFrom('runs').selectAll().where('id', 'in', missing).execute()).map(runFromRow),
-    );
+    const rows = await Promise.all(missing.map((id) => this.transaction.select<RunRow>(SELECT_RUN, [id])));
+    this.runs.loaded(rows.flat().map(runFromRow));
   }
 }
 

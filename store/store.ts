@@ -25,10 +25,10 @@ export async function openStore({ url, root, onCommit }: StoreOptions): Promise<
   const queues = new Map<string, Promise<unknown>>();
 
   const transact = async <T>(lock: Lock, work: (ledger: Ledger) => Promise<T>): Promise<T> => {
-    const { result, committed } = await database.transaction(lock, async (sql) => {
-      const ledger = new Ledger(sql, (tenant) => database.lockLast(sql, `tenant ${tenant}`));
+    const { result, committed } = await database.transaction(lock, async (transaction) => {
+      const ledger = new Ledger(transaction);
       const result = await work(ledger);
-      await ledger.flush();
+      ledger.flush();
       return { result, committed: ledger.committed };
     });
     onCommit?.(committed);

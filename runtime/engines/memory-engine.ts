@@ -133,7 +133,7 @@ export class MemoryEngine implements Engine {
       const outcome = await slots(async () => {
         if (signal.aborted || this.#draining) return undefined;
         const attempt = step(steps, {
-          ticket: { token: mintId('claim'), task, number },
+          ticket: { token: crypto.randomUUID(), task, number },
           abandoned: signal,
           shutdown: this.#shutdown.signal,
         });

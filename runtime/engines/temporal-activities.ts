@@ -3,7 +3,6 @@ import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/comm
 import { type EngineAttempt, RetryLater } from '../../activities/attempt.js';
 import type { StepHandlers } from '../../activities/run-steps.js';
 import { RuntreeError } from '../../contracts/errors.js';
-import { mintId } from '../../contracts/ids.js';
 import type { Logger } from '../../contracts/logger.js';
 import type { Steps } from '../../contracts/steps.js';
 
@@ -16,7 +15,7 @@ export function toActivities(steps: StepHandlers, shutdown: AbortSignal, logger:
     async (ref: Ref): Promise<Outcome> => {
       const context = Context.current();
       const { workflowExecution, activityId, attempt } = context.info;
-      const ticket = { token: mintId('claim'), task: `${workflowExecution?.runId}/${activityId}`, number: attempt };
+      const ticket = { token: crypto.randomUUID(), task: `${workflowExecution?.runId}/${activityId}`, number: attempt };
       const heartbeat = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
       try {
         return await step(ref, { ticket, abandoned: context.cancellationSignal, shutdown });

@@ -81,6 +81,15 @@ export class TemporalEngine implements Engine {
       );
   }
 
+  /** The workers that have polled in the last few minutes. */
+  async countWorkers(): Promise<number> {
+    const { namespace, taskQueue: name } = this.settings;
+    const found = await this.#call(null, () =>
+      this.#connection.workflowService.describeTaskQueue({ namespace, taskQueue: { name } }),
+    );
+    return found?.pollers.length ?? 0;
+  }
+
   async work(steps: StepHandlers, options: WorkerOptions): Promise<void> {
     // The worker's native module is large, and a server never needs it.
     const { startWorker } = await import('./temporal-worker.js');

@@ -78,7 +78,7 @@ export const MIGRATIONS: readonly Migration[] = [
 export async function migrate(database: Database, migrations: readonly Migration[] = MIGRATIONS): Promise<void> {
   const types: Types =
     database.dialect === 'postgres' ? { key: 'text collate "C"', bytes: 'bytea' } : { key: 'text', bytes: 'blob' };
-  await database.transaction({ key: 'migrations' }, async (sql) => {
+  await database.transaction({ key: 'migrations' }, async ({ sql }) => {
     await raw`create table if not exists runtree_migrations (version integer primary key, applied_at text not null)`.execute(
       sql,
     );

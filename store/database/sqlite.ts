@@ -18,7 +18,7 @@ export async function openSqlite(path: string): Promise<Database> {
   const statements = new Map<string, SqliteStatement>();
   const prepare = (text: string): SqliteStatement => {
     if (statements.size >= MAX_CACHED_STATEMENTS) statements.clear();
-    const statement = statements.get(text) ?? (file.prepare(text) as SqliteStatement);
+    const statement = statements.get(text) ?? (file.prepare(text.replace(/\$\d+/g, '?')) as SqliteStatement);
     statements.set(text, statement);
     return statement;
   };
@@ -39,15 +39,19 @@ export async function openSqlite(path: string): Promise<Database> {
       query(async (sql) => {
         file.exec('begin immediate');
         try {
-          const result = await work(sql);
+          const result = await work({
+            sql,
+            select: async <Row>(text: string, values: unknown[]) => prepare(text).all(values) as Row[],
+            send: (text, values) => void prepare(text).run(values),
+            // A transaction has the whole file.
+            lockLast: () => {},
+          });
           file.exec('commit');
           return result;
         } finally {
           if (file.inTransaction) file.exec('rollback');
         }
       }),
-    // A transaction has the whole file.
-    lockLast: async () => {},
     close: async () => {
       if (file.open) await kysely.connection().execute(async () => file.close());
     },

@@ -1,11 +1,11 @@
 import { sql as raw } from 'kysely';
+import { batches } from '../../contracts/batches.js';
 import { isBlobRef } from '../../contracts/blobs.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import type { EventOf, LoggedEvent } from '../../contracts/events.js';
 import { invalidRequest } from '../../contracts/issues.js';
 import type { Content } from '../../contracts/messages.js';
 import type { Ledger } from '../ledger.js';
-import { batches } from '../pending-rows.js';
 import { readValue } from '../reads/blobs.js';
 import { readThread, type ThreadEntry } from '../reads/threads.js';
 import type { RunRecord } from '../records.js';
@@ -116,7 +116,7 @@ async function copyBlobs(ledger: Ledger, run: RunRecord): Promise<void> {
       .filter(isBlobRef)
       .map((ref) => ref.$blob);
   const ids = [...new Set(ledger.committed.events.flatMap(refsOf))];
-  for (const batch of batches(ids)) {
+  for (const batch of batches(ids, 500)) {
     await ledger.sql
       .insertInto('blobs')
       .columns(['id', 'root_id', 'tenant', 'body'])

@@ -4,7 +4,7 @@ import type { Ledger } from '../ledger.js';
 /** Throws unless the tenant has room for the root that this transaction is adding. Call it last, as it holds up others. */
 export async function assertRoomForRun(ledger: Ledger, tenant: string, max: number): Promise<void> {
   if (!Number.isFinite(max)) return;
-  await ledger.lockTenant(tenant);
+  ledger.lockTenant(tenant);
   const { live } = await ledger.sql
     .selectFrom('runs')
     .select(({ fn }) => fn.countAll().as('live'))

@@ -108,11 +108,24 @@ for (const [name, needs, createUrl] of databases) {
         stores[n % 3].write(ref, async (ledger) => {
           addMessage(ledger, await ledger.run(ref), `message ${n}`);
           if (n % 4 !== 0) return;
-          await ledger.flush();
+          ledger.flush();
           throw new Error('Changed its mind');
         });
       await Promise.allSettled(Array.from({ length: 120 }, (_, n) => write(n)));
       expect((await log()).map(({ seq }) => seq)).toEqual(Array.from({ length: 91 }, (_, index) => index + 1));
+    });
+
+    it('fails a transaction with the cause when a write that nobody waits for fails, and keeps none of it', async () => {
+      const store = await open(await createUrl());
+      const { ref, log } = await begin(store);
+      const clash = async (ledger) => {
+        const run = await ledger.run(ref);
+        addMessage(ledger, run, 'Fine');
+        run.lastSeq = 0;
+        addMessage(ledger, run, 'Takes the place of the first event');
+      };
+      await expect(store.write(ref, clash)).rejects.toThrow(/unique/i);
+      expect(await log()).toHaveLength(1);
     });
 
     it('reports events and tasks only once another connection can read them', async () => {
