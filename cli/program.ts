@@ -1,9 +1,12 @@
 import { Command } from 'commander';
 import { devCommand } from './commands/dev.js';
 import { diffCommand } from './commands/diff.js';
+import { doctorCommand } from './commands/doctor.js';
 import { genCommand } from './commands/gen.js';
 import { initCommand } from './commands/init.js';
 import { keysCommand } from './commands/keys.js';
+import { masterKeyCommand } from './commands/master-key.js';
+import { providerKeysCommand } from './commands/provider-keys.js';
 import { runCommand } from './commands/run.js';
 import { runsCommand } from './commands/runs.js';
 import { schedulesCommand } from './commands/schedules.js';
@@ -28,7 +31,14 @@ export function createProgram(): Command {
   const groups = {
     'Build:': [initCommand(), genCommand(), diffCommand(), devCommand()],
     'Use:': [runCommand(), runsCommand(), sessionsCommand(), schedulesCommand(), usageCommand()],
-    'Deploy:': [serveCommand(), workerCommand(), keysCommand()],
+    'Deploy:': [
+      serveCommand(),
+      workerCommand(),
+      keysCommand(),
+      providerKeysCommand(),
+      masterKeyCommand(),
+      doctorCommand(),
+    ],
   };
   for (const [heading, commands] of Object.entries(groups)) {
     for (const command of commands) program.addCommand(command.helpGroup(heading));

@@ -52,8 +52,11 @@ export async function loadConfig(root: string): Promise<Config> {
   return checkConfig(await loadConfigModule(root));
 }
 
+export function isProject(root: string): boolean {
+  return ['ts', 'js', 'mts', 'mjs'].some((ending) => existsSync(join(root, `runtree.config.${ending}`)));
+}
+
 /** For commands that need the services alone, and so also work outside a project. */
 export async function loadServiceSettings(root: string): Promise<ServiceSettings> {
-  const inProject = ['ts', 'js', 'mts', 'mjs'].some((ending) => existsSync(join(root, `runtree.config.${ending}`)));
-  return inProject ? loadConfig(root) : {};
+  return isProject(root) ? loadConfig(root) : {};
 }

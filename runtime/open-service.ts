@@ -41,7 +41,6 @@ async function assemble(options: RuntimeOptions, onClose: OnClose): Promise<Omit
     as: (caller) => operationsFor({ ...parts, ...parseRequest(callerSchema, caller) }),
     logger,
     access,
-    authenticate: access.authenticate,
     throttle: (tenant) => quotas.throttle(tenant),
     metrics: () => metrics.render(),
     health: async () => {

@@ -60,8 +60,6 @@ export interface Service extends Runtime {
   as(caller: Caller): ServiceApi;
   readonly logger: Logger;
   readonly access: Access;
-  /** The caller that an API key stands for. */
-  authenticate(token: string): Promise<Caller | undefined>;
   /** Counts one request against the tenant's rate, and throws `rate_limited` if there is no room for it. */
   throttle(tenant: string): Promise<void>;
   /** Whether each part answers now. `redis` is null where there is none; runs go on without it. */

@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { messageOf, RuntreeError } from '../contracts/errors.js';
 import type { ServiceSettings } from './config.js';
-import { loadServiceSettings } from './load-config.js';
 
 export type Env = Record<string, string | undefined>;
 
@@ -52,16 +51,6 @@ export function resolveSettings(options: ServiceSettings, env: Env, config: Serv
       apiKey,
       tls: tlsFrom(env, root, apiKey !== undefined),
     },
-  };
-}
-
-/** Which services the project or its environment names, so that `dev` need not start them. */
-export async function configuredServices(root: string, env: Env): Promise<{ temporal: boolean; redis: boolean }> {
-  const config = await loadServiceSettings(root);
-  const { engine, redisUrl } = resolveSettings({}, env, config, root);
-  return {
-    temporal: engine === 'memory' || Boolean(env.TEMPORAL_ADDRESS || config.temporal?.address),
-    redis: redisUrl !== undefined,
   };
 }
 

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { Api, ProviderKey, ProviderKeyOperations } from '../../contracts/api.js';
+import type { ProviderKey, ProviderKeyOperations } from '../../contracts/api.js';
 import { badUsage } from '../failure.js';
 import { readText } from '../input.js';
 import { type JsonFlag, jsonOption } from '../options.js';
@@ -13,9 +13,8 @@ The key is read from standard input, which keeps it out of the shell's history a
 
 const COLUMNS: Columns<ProviderKey> = { PROVIDER: (key) => key.provider, UPDATED: (key) => key.updatedAt };
 
-/** A target is a client or a runtime, and both have these operations. */
 function withProviderKeys(use: (keys: ProviderKeyOperations) => Promise<void>): Promise<void> {
-  return withTarget(({ api }) => use((api as Api & { providerKeys: ProviderKeyOperations }).providerKeys));
+  return withTarget(({ api }) => use(api.providerKeys));
 }
 
 export function providerKeysCommand(): Command {

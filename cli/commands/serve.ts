@@ -16,7 +16,12 @@ export function serveCommand(): Command {
       const { runUntilStopped } = await import('../production.js');
       await runUntilStopped('serve', async (service, stopped) => {
         const { startServer } = await import('../../server/index.js');
-        const server = await startServer(service, { host, port, auth: 'keys' });
+        const server = await startServer(service, {
+          host,
+          port,
+          auth: 'keys',
+          temporalUiUrl: process.env.RUNTREE_TEMPORAL_UI_URL || undefined,
+        });
         print(`listening on ${server.url}`);
         await stopped;
         await server.close();

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { wholeNumber } from '../options.js';
 import { print } from '../output/terminal.js';
 
 const HELP = `
@@ -8,12 +9,18 @@ SIGTERM lets calls in flight finish, for up to the config's worker.drainTimeout;
 export function workerCommand(): Command {
   return new Command('worker')
     .description('execute runs: their model calls and tool handlers')
+    .option('--port <n>', 'serve /metrics, /healthz and /readyz on this port, without a key', wholeNumber(0, 65_535))
+    .option('--host <address>', 'the address for --port; 0.0.0.0 for all', '127.0.0.1')
     .addHelpText('after', HELP)
-    .action(async () => {
+    .action(async ({ host, port }: { host: string; port?: number }) => {
       const { runUntilStopped } = await import('../production.js');
-      await runUntilStopped('worker', async (_service, stopped) => {
+      await runUntilStopped('worker', async (service, stopped) => {
+        const { startWorkerStatus } = await import('../../server/worker-status.js');
+        const status = port === undefined ? undefined : await startWorkerStatus(service, { host, port });
+        if (status) print(`listening on ${status.url}`);
         print('worker ready');
         await stopped;
+        await status?.close();
       });
     });
 }

@@ -27,14 +27,19 @@ const steps: AppSteps = {
     const env = { ...process.env, ...services };
     service = await openService({ root, config: project?.config, env, logger: terminalLogger() });
   },
-  async listen(host, port) {
+  async listen(host, port, uiUrl) {
+    const options = {
+      host,
+      auth: 'dev',
+      temporalUiUrl: uiUrl || process.env.RUNTREE_TEMPORAL_UI_URL || undefined,
+    } as const;
     if (!service) throw new RuntreeError('internal', 'The project was told to listen before it was opened.');
     try {
-      server = await startServer(service, { host, port: port ?? DEFAULT_PORT, auth: 'dev' });
+      server = await startServer(service, { ...options, port: port ?? DEFAULT_PORT });
     } catch (error) {
       if (port !== null || !isPortInUse(error)) throw error;
       notify(`Port ${DEFAULT_PORT} is in use, so another is taken.`);
-      server = await startServer(service, { host, port: 0, auth: 'dev' });
+      server = await startServer(service, { ...options, port: 0 });
     }
     return server.url;
   },

@@ -7,7 +7,7 @@ export interface AppSteps {
   /** Checks the handlers and starts the worker. */
   open(services: Record<string, string>): Promise<void>;
   /** Gives the URL. Without a port it takes the usual one, or any free one if that is in use. */
-  listen(host: string, port: number | null): Promise<string>;
+  listen(host: string, port: number | null, temporalUiUrl: string | null): Promise<string>;
   /** Frees the port. */
   release(): Promise<void>;
   /** Lets calls in flight finish. */

@@ -98,7 +98,7 @@ class DevServer {
       this.services ??= await startServices(root, named, { ui: true });
       await app.ask('open', this.services.env);
       await this.retireCurrent();
-      const url = await app.ask('listen', host, this.port ?? null);
+      const url = await app.ask('listen', host, this.port ?? null, this.services.temporal?.uiUrl ?? null);
       this.port = Number(new URL(url).port || 80);
       this.withdraw = announce(root, { url, temporary: false });
       this.current = app;

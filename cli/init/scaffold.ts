@@ -3,9 +3,15 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { generate } from '../../codegen/generate.js';
 import { print } from '../output/terminal.js';
-import { CONFIG, DESIGN, FIRST_RUN, GITIGNORE, IGNORED, PACKAGE_JSON, TSCONFIG } from './templates.js';
+import { CONFIG, DESIGN, DOCKERFILE, FIRST_RUN, GITIGNORE, IGNORED, PACKAGE_JSON, TSCONFIG } from './templates.js';
 
-const SETTINGS = { 'package.json': PACKAGE_JSON, 'tsconfig.json': TSCONFIG, '.gitignore': GITIGNORE };
+const SETTINGS = {
+  'package.json': PACKAGE_JSON,
+  'tsconfig.json': TSCONFIG,
+  '.gitignore': GITIGNORE,
+  Dockerfile: DOCKERFILE,
+  '.dockerignore': `${GITIGNORE}.git\n`,
+};
 const SAMPLE = { [join('designs', 'assistant.ts')]: DESIGN, 'runtree.config.ts': CONFIG };
 const CODE = /\.[cm]?[jt]s$/;
 

@@ -79,3 +79,23 @@ export const PACKAGE_JSON = `{
   }
 }
 `;
+
+export const DOCKERFILE = `# One image for both processes: \`docker run <image>\` is a server, and \`docker run <image> worker\` a worker.
+# Temporal's SDK needs glibc, so Alpine will not do. The full image has git and a compiler for the install.
+FROM node:22-bookworm AS build
+WORKDIR /app
+COPY . .
+RUN npm ci --omit=dev && node_modules/.bin/runtree gen --check
+
+FROM node:22-bookworm-slim
+# The worker reads the system's certificates to reach Temporal over TLS.
+RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates && rm -rf /var/lib/apt/lists/*
+ENV NODE_ENV=production
+WORKDIR /app
+COPY --from=build --chown=node:node /app .
+USER node
+EXPOSE 7420
+# Not through npx, which would keep SIGTERM from the process that must drain.
+ENTRYPOINT ["node_modules/.bin/runtree"]
+CMD ["serve", "--host", "0.0.0.0"]
+`;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.js';
-import type { Api } from '../../contracts/api.js';
+import type { Api, ProviderKeyOperations } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import { divertConsole, notify } from '../output/terminal.js';
 import type { Project } from '../project.js';
@@ -9,7 +9,7 @@ import { findLocalServer } from './local-server.js';
 
 /** What a client command acts on. */
 export interface Target {
-  api: Api;
+  api: Api & { providerKeys: ProviderKeyOperations };
   /** True where no process is executing the project's runs. */
   idle: boolean;
   /** Aborts if the process that serves `api` on this machine ends. */

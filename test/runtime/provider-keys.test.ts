@@ -92,7 +92,10 @@ describe("a tenant's provider key", () => {
     const store = await openStore({ url, root: '.' });
     onTestFinished(() => store.close());
     const both = new Vault(`${after}, ${before}`);
-    expect([await rotateMasterKey(store, both), await rotateMasterKey(store, both)]).toEqual([1, 0]);
+    expect([
+      await store.query((sql) => rotateMasterKey(sql, both)),
+      await store.query((sql) => rotateMasterKey(sql, both)),
+    ]).toEqual([1, 0]);
     await acme.run('a');
     expect(provider.requests.map(keyOf)).toEqual([PLANTED]);
   });
