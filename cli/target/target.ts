@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.js';
 import type { Api, ProviderKeyOperations } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
+import { isJsonObject } from '../../contracts/json.js';
 import { divertConsole, notify } from '../output/terminal.js';
 import type { Project } from '../project.js';
 import { isAlive, signIn } from './guests.js';
@@ -74,5 +75,5 @@ function whenGone(pid: number): AbortSignal {
 }
 
 function isFolderInUse(error: unknown): boolean {
-  return error instanceof RuntreeError && error.message.includes('another runtree process runs Temporal');
+  return error instanceof RuntreeError && isJsonObject(error.details) && 'lockedFolder' in error.details;
 }

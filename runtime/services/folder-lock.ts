@@ -22,6 +22,7 @@ export function lockFolder(dataDir: string): () => void {
     throw new RuntreeError(
       'invalid_config',
       `${dataDir} is in use: another runtree process runs Temporal on it. Stop that process, or wait for it to end.`,
+      { details: { lockedFolder: dataDir } },
     );
   }
   held.add(lock);
