@@ -7,6 +7,8 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^runtree$/, replacement: source('./runtime/index.ts') },
+      { find: /^runtree\/toolsets$/, replacement: source('./tools/built-in/index.ts') },
+      { find: /^runtree\/provider$/, replacement: source('./server/provider/index.ts') },
       { find: /^runtree\/(dsl|client|testing)$/, replacement: source('./$1/index.ts') },
     ],
   },

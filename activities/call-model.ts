@@ -35,6 +35,7 @@ export async function callModel(
   const { services, agent, context, run } = claim;
   const { step, notes, treeUsage } = run.state;
   const { model: key, settings } = agent;
+  if (key === null) throw new Error(`${agent.id} has no model`);
   const overBudget = await claim.patiently(() => services.tenantBudgetSpent(run.tenant));
   if (overBudget) return fail(claim, overBudget);
   const admission = await services.models.admit({

@@ -1,9 +1,8 @@
 import { type ErrorInfo, errorInfo } from '../contracts/errors.js';
-import type { EventOf } from '../contracts/events.js';
-import { readBlob, readValue } from '../store/reads/blobs.js';
-import { readEvent } from '../store/reads/log.js';
+import { readBlob } from '../store/reads/blobs.js';
 import { callFunction } from './bounded.js';
 import type { ModelClaim } from './model-claim.js';
+import { readInput } from './read-turns.js';
 
 /** The agent's instructions. Computed ones are stored before their first use, so a run sees the same throughout. */
 export async function instructionsFor(claim: ModelClaim): Promise<string | ErrorInfo> {
@@ -12,10 +11,7 @@ export async function instructionsFor(claim: ModelClaim): Promise<string | Error
   const stored = run.state.instructionsBlob;
   if (stored !== null) return JSON.parse((await claim.read((sql) => readBlob(sql, stored))).toString());
 
-  const input = await claim.read(async (sql) => {
-    const start = await readEvent<EventOf<'run_start'>>(sql, run.rootId, run.startSeq);
-    return readValue(sql, start.data.input);
-  });
+  const input = await claim.read((sql) => readInput(sql, run));
   const decoded = await agent.input?.decode(input);
   const compute = services.functions.instructions.get(agent.id);
   const called = await callFunction(context, (inner) => compute?.(decoded?.ok ? decoded.value : input, inner));

@@ -10,15 +10,17 @@ import { claimModelStep } from '../store/writes/model-step.js';
 import { outputInstructions } from './agent-io.js';
 import { type Attempt, contextOf, patiently, RetryLater, taken } from './attempt.js';
 import { callModel, fail, interrupt, postpone } from './call-model.js';
+import { takeFlowTurn } from './flow/flow-turn.js';
 import { instructionsFor } from './instructions.js';
 import { judgeFinalResult, judgeReply } from './judge-reply.js';
 import { deltaPublisher } from './live-events.js';
 import { missingFromDesign, unknownRun } from './missing.js';
 import { holdClaim, type ModelClaim } from './model-claim.js';
 import { offersFor } from './offers.js';
+import { takePlannerTurn } from './planner-turn.js';
 import type { StepServices } from './step-services.js';
 import { planCompaction } from './transcript/compaction.js';
-import { readWindow } from './transcript/read-window.js';
+import { contextWindowOf, readWindow } from './transcript/read-window.js';
 import { compact } from './transcript/summarise.js';
 import { correctedTokens, textTokens } from './transcript/tokens.js';
 
@@ -56,7 +58,13 @@ async function claimAndWork(services: StepServices, ref: StepRef, attempt: Attem
   }
 }
 
-async function takeTurn(claim: ModelClaim): Promise<Progress> {
+function takeTurn(claim: ModelClaim): Promise<Progress> {
+  const { flow, planner } = claim.agent;
+  if (flow) return takeFlowTurn(claim, flow);
+  return planner ? takePlannerTurn(claim, planner) : takeModelTurn(claim);
+}
+
+async function takeModelTurn(claim: ModelClaim): Promise<Progress> {
   const { services, run, agent, context } = claim;
   const { stoppedBy, lastPrompt } = run.state;
   const own = await instructionsFor(claim);
@@ -70,14 +78,11 @@ async function takeTurn(claim: ModelClaim): Promise<Progress> {
     window.exchanges.some(({ hasExcerpts }) => hasExcerpts),
   );
   const tools = offers.map(({ name, description, schema }) => ({ name, description, schema }));
-  const notice: Message[] = stoppedBy
-    ? [
-        {
-          role: 'user',
-          content: `This run has reached its limit (${stoppedBy}), and has no tools any more. Give your final answer now, from what you have.`,
-        },
-      ]
-    : [];
+  const notice: Message[] = agent.recall ? await services.recall(claim, agent.recall, window.messages) : [];
+  if (stoppedBy) {
+    const content = `This run has reached its limit (${stoppedBy}), and has no tools any more. Give your final answer now, from what you have.`;
+    notice.push({ role: 'user', content });
+  }
   const estimate = window.tokens + textTokens(instructions + JSON.stringify(tools) + JSON.stringify(notice));
   const inputTokens = correctedTokens(estimate, lastPrompt);
 
@@ -85,7 +90,7 @@ async function takeTurn(claim: ModelClaim): Promise<Progress> {
     run,
     window,
     { estimated: estimate, corrected: inputTokens },
-    services.models.contextWindow(agent.model),
+    contextWindowOf(services, agent),
   );
   if (compaction) return compact(claim, compaction);
 

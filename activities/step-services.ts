@@ -3,9 +3,11 @@ import type { GuardFunction, RunContext, ToolContext } from '../contracts/contex
 import type { ErrorInfo } from '../contracts/errors.js';
 import type { LiveEvent } from '../contracts/events.js';
 import type { Logger } from '../contracts/logger.js';
+import type { Planner } from '../contracts/planner.js';
 import type { Design } from '../dsl/design.js';
 import type { Models } from '../models/model-port.js';
 import type { Store } from '../store/store.js';
+import type { Recaller } from './recall.js';
 import type { TranscriptCache } from './transcript/transcript-cache.js';
 
 /** The user's functions, checked against the design. Tools' are by dotted id. */
@@ -14,6 +16,7 @@ export interface Functions {
   approvals: ReadonlyMap<string, (args: unknown, context: RunContext) => unknown>;
   instructions: ReadonlyMap<string, (input: unknown, context: RunContext) => unknown>;
   guards: ReadonlyMap<string, GuardFunction>;
+  planners: ReadonlyMap<string, Planner>;
 }
 
 /** What this process has been deployed with. */
@@ -28,6 +31,7 @@ export interface StepServices extends Deployment {
   bus: Bus;
   logger: Logger;
   transcripts: TranscriptCache;
+  recall: Recaller;
   /** Whether spans hold prompts, arguments and results. */
   traceContent: boolean;
   /** An error once the tenant may spend no more. */

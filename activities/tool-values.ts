@@ -43,6 +43,6 @@ export function fillHint(template: string | undefined, value: Json): string | un
   });
 }
 
-function fieldOf(value: Json | undefined, key: string): Json | undefined {
+export function fieldOf(value: Json | undefined, key: string): Json | undefined {
   return typeof value === 'object' && value !== null && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined;
 }

@@ -2,11 +2,16 @@ import { Command } from 'commander';
 import { devCommand } from './commands/dev.js';
 import { diffCommand } from './commands/diff.js';
 import { doctorCommand } from './commands/doctor.js';
+import { evalCommand } from './commands/eval.js';
 import { genCommand } from './commands/gen.js';
+import { ingestCommand } from './commands/ingest.js';
 import { initCommand } from './commands/init.js';
 import { keysCommand } from './commands/keys.js';
 import { masterKeyCommand } from './commands/master-key.js';
+import { mcpCommand } from './commands/mcp.js';
+import { notesCommand } from './commands/notes.js';
 import { providerKeysCommand } from './commands/provider-keys.js';
+import { registryCommand } from './commands/registry.js';
 import { runCommand } from './commands/run.js';
 import { runsCommand } from './commands/runs.js';
 import { schedulesCommand } from './commands/schedules.js';
@@ -29,8 +34,9 @@ export function createProgram(): Command {
     .addHelpText('after', EPILOGUE)
     .hook('preAction', () => loadEnvFile(process.cwd()));
   const groups = {
-    'Build:': [initCommand(), genCommand(), diffCommand(), devCommand()],
+    'Build:': [initCommand(), genCommand(), diffCommand(), devCommand(), evalCommand()],
     'Use:': [runCommand(), runsCommand(), sessionsCommand(), schedulesCommand(), usageCommand()],
+    'Tools and memory:': [mcpCommand(), registryCommand(), ingestCommand(), notesCommand()],
     'Deploy:': [
       serveCommand(),
       workerCommand(),

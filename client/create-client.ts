@@ -3,6 +3,8 @@ import { MAX_SEQ } from '../contracts/requests.js';
 import type { Run } from '../contracts/run.js';
 import { backOff, follow, isPassing } from './follow.js';
 import { Http, path } from './http.js';
+import { memoryClient } from './memory.js';
+import { registryClient } from './registry.js';
 import type { Client, ClientOptions, DesignTypes } from './types.js';
 
 /** JSON has no `Infinity`. As a cap it tightens nothing, so it is left out. */
@@ -71,6 +73,8 @@ export function createClient<Types extends DesignTypes = DesignTypes>(options: C
     agents: { list: async () => get('/v1/agents') },
     blobs: { get: async (id) => get(path`/v1/blobs/${id}`) },
     usage: { get: async (query) => get('/v1/usage', query) },
+    registry: registryClient(http),
+    memory: memoryClient(http),
     tokens: { create: async (request) => post('/v1/tokens', request) },
     providerKeys: {
       set: async (provider, body) => http.json('PUT', path`/v1/provider-keys/${provider}`, { body }),

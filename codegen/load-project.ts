@@ -12,7 +12,7 @@ import { createModuleLoader } from './module-loader.js';
 const CONFIG_FILES = ['ts', 'js', 'mts', 'mjs'].map((ending) => `runtree.config.${ending}`);
 
 /** A definition, and the export under `designs/` that holds it. */
-export type Exported = Required<Source> & { exportName: string };
+export type Exported<Kind = Definition> = { definition: Kind; file: string; exportName: string };
 
 /** The design that the files under `designs/` export, as they are on disk now. */
 export async function loadDesign(root: string): Promise<Design> {
@@ -32,21 +32,28 @@ export function designFrom(sources: readonly Source[], root: string): Design {
 }
 
 /** Each exported definition once, in the order of file and export names. */
-export async function loadExports(root: string): Promise<Exported[]> {
+export function loadExports(root: string): Promise<Exported[]> {
+  return loadExportsOf(root, isDefinition);
+}
+
+export async function loadExportsOf<Kind>(
+  root: string,
+  isKind: (value: unknown) => value is Kind,
+): Promise<Exported<Kind>[]> {
   const files = designFiles(root, 'designs', new Set());
   if (files.length === 0) {
     const message = `No .ts or .js file is in ${resolve(root, 'designs')}. Go to the project's root, or run \`runtree init\``;
     throw invalidDesign([{ file: null, path: '', message }]);
   }
   const loader = createModuleLoader(root);
-  const found = new Map<Definition, Exported>();
+  const found = new Map<Kind, Exported<Kind>>();
   const failures = new Map<unknown, Problem>();
   for (const file of files) {
     try {
       const exports = await loader.load(join(root, file));
       for (const exportName of Object.keys(exports).sort()) {
         const definition = exports[exportName];
-        if (isDefinition(definition) && !found.has(definition)) found.set(definition, { definition, file, exportName });
+        if (isKind(definition) && !found.has(definition)) found.set(definition, { definition, file, exportName });
       }
     } catch (error) {
       const message = loadFailure(error, 'A design cannot import gen/, which is made from it');

@@ -1,8 +1,10 @@
 import type { Duration } from './duration.js';
 import type { AwaitKind, LoggedEvent, RunEvent } from './events.js';
 import type { Json, JsonObject } from './json.js';
+import type { MemoryOperations } from './memory.js';
 import type { Content } from './messages.js';
 import type { Policy, PolicyOverride } from './policy.js';
+import type { RegistryOperations } from './registry.js';
 import type { OnBusy, Profile, usageGroups } from './requests.js';
 import type { Run, RunStatus, RunTree } from './run.js';
 import type { Usage } from './usage.js';
@@ -198,6 +200,8 @@ export interface Api {
     delete(id: string): Promise<void>;
   };
   agents: { list(): Promise<{ agents: AgentInfo[] }> };
+  registry: RegistryOperations;
+  memory: MemoryOperations;
   /** The value behind a `BlobRef`. */
   blobs: { get(id: string): Promise<Json> };
   usage: { get(query?: UsageQuery): Promise<{ usage: UsageRow[] }> };

@@ -31,7 +31,7 @@ export const errorCodes = {
   outcome_unknown: 'An `atMostOnce` handler was entered, and whether it took effect is not known',
   denied: 'A person denied the call',
   await_timeout: 'Nobody answered in time',
-  limit_reached: 'The call was not made, because of `maxToolCalls`, `maxDepth` or a last turn',
+  limit_reached: 'The call was not made, because of `maxToolCalls`, `maxDepth`, `maxHops` or a last turn',
   // Models
   model_rate_limited: 'The provider throttled the request',
   model_unavailable: 'The provider failed, was overloaded or could not be reached',
@@ -46,7 +46,7 @@ export const errorCodes = {
   invalid_output: 'The final answer does not fit `output`',
   budget_exceeded: 'The budget of the run or of an ancestor is spent',
   guard_blocked: 'A guard blocked the input, output or call',
-  function_failed: 'A guard, router or instructions function threw',
+  function_failed: 'A guard, router, planner or instructions function threw',
   design_changed: 'No worker has an agent or tool that the run needs',
   canceled: 'The run was canceled, or ended before the call did',
   terminated: "The run's workflow was terminated in Temporal",

@@ -65,7 +65,10 @@ const assistantTurn = z.object({
   /** The reply as the model gave it: text, reasoning and calls, in order. */
   parts: z.union([z.array(replyPartSchema), blobRefSchema]),
   toolCalls: z.array(z.object({ callId: z.string(), tool: z.string() })),
+  /** `flow` for a flow's turn, and `planner:<name>` for a planner's. */
   model: z.string(),
+  /** What a planner hands on to its next turn. A flow's is its own affair. */
+  state: jsonSchema.optional(),
   /** Why this final answer was not accepted. The model is told so in its next turn. */
   rejected: errorInfoSchema.optional(),
 });
@@ -153,7 +156,7 @@ const runEnd = z.object({
 
 /**
  * Every event of a run tree. Ignore types and fields that you do not know: later versions add both. Fields that hold
- * content (`input`, `content`, `text`, `parts`, `args`, `result`, `ui`, `answer`, `summary`, `output`) are a
+ * content (`input`, `content`, `text`, `parts`, `args`, `result`, `ui`, `answer`, `summary`, `state`, `output`) are a
  * `BlobRef` when large.
  */
 export const runEventSchema = z.discriminatedUnion('type', [

@@ -2,9 +2,11 @@ import { checkAgent, type ReadFile } from './check-agent.js';
 import { checkToolset } from './check-tool.js';
 import type { Definition } from './definitions.js';
 import type { AgentSpec, Design, Offer, ToolSpec, ToolsetSpec } from './design.js';
+import { checkEdges } from './flow/check-edges.js';
+import { readFlow } from './flow/read-flow.js';
 import { manifestOf } from './manifest.js';
 import { modelNames } from './names.js';
-import { invalidDesign, type Problem, placeIn } from './problems.js';
+import { invalidDesign, type Place, type Problem, placeIn } from './problems.js';
 import { readUses, type Use } from './read-uses.js';
 import { isDefinition } from './recognize.js';
 import { withoutFields } from './schema/edit-schema.js';
@@ -28,27 +30,33 @@ export function buildDesign(sources: readonly Source[], options: { readFile: Rea
 
   const specs: Specs = new Map();
   const owners = new Map<string, string | null>();
-  const unlinked: { uses: Use[]; offers: Offer[] }[] = [];
+  const unlinked: { spec: AgentSpec; uses: Use[]; offers: Offer[]; place: Place }[] = [];
   // The map grows while it is read. What no file exports is put down to the file of the first agent that uses it.
   for (const [definition, file] of files) {
     const name = typeof definition.name === 'string' ? definition.name : `(${definition.kind})`;
     const place = placeIn(problems, file, [name]);
-    const key = `${definition.kind} ${name}`;
+    const kind = definition.kind === 'flow' ? 'agent' : definition.kind;
+    const key = `${kind} ${name}`;
     const other = owners.get(key);
     if (other === undefined) owners.set(key, file);
-    else place.report(`Another ${definition.kind}${other ? `, in ${other},` : ''} has this name. Rename one of them`);
+    else place.report(`Another ${kind}${other ? `, in ${other},` : ''} has this name. Rename one of them`);
 
     if (definition.kind === 'toolset') {
       specs.set(definition, checkToolset(definition, place));
       continue;
     }
     const offers: Offer[] = [];
-    specs.set(definition, { ...checkAgent(definition, options.readFile, place), offers });
-    const uses = readUses(definition, place.at('uses'));
+    const { spec: own, uses } =
+      definition.kind === 'flow'
+        ? readFlow(definition, place)
+        : { spec: checkAgent(definition, options.readFile, place), uses: readUses(definition, place.at('uses')) };
+    const spec = { ...own, offers };
+    specs.set(definition, spec);
     for (const use of uses) if (!files.has(use.definition)) files.set(use.definition, file);
-    unlinked.push({ uses, offers });
+    unlinked.push({ spec, uses, offers, place });
   }
   for (const { uses, offers } of unlinked) offers.push(...offersOf(uses.flatMap((use) => targetsOf(use, specs))));
+  for (const { spec, place } of unlinked) if (spec.flow) checkEdges(spec, spec.flow, place);
   if (problems.length > 0) throw invalidDesign(problems);
 
   const all = [...specs.values()];
@@ -58,7 +66,7 @@ export function buildDesign(sources: readonly Source[], options: { readFile: Rea
   return { hash: manifestOf({ agents, toolsets }).hash, agents, toolsets, tools };
 }
 
-const NOT_A_DEFINITION = 'Expected an agent or a toolset. If one was removed or renamed, run `runtree gen`';
+const NOT_A_DEFINITION = 'Expected an agent, a flow or a toolset. If one was removed or renamed, run `runtree gen`';
 
 function sorted<Spec>(entries: (readonly [string, Spec])[]): Map<string, Spec> {
   return new Map(entries.sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { durationSchema } from '../contracts/duration.js';
 import { messageOf } from '../contracts/errors.js';
+import { isJsonObject } from '../contracts/json.js';
 import { modelSettingsSchema } from '../contracts/model-settings.js';
 import { policySchema } from '../contracts/policy.js';
 import { tagsSchema } from './check-tool.js';
-import type { AgentDefinition } from './definitions.js';
 import type { AgentSpec, Shape } from './design.js';
+import { recallSchema } from './memory/recall.js';
 import { checkName } from './names.js';
 import type { Place } from './problems.js';
 import { readOptions } from './read-options.js';
@@ -27,6 +28,8 @@ const AGENT_OPTIONS = {
     'Expected text, { file } or { computed: true }. A function belongs in the config',
   ),
   model: z.string("Expected a key of the config's `models`. The model itself belongs there").pipe(configKey).optional(),
+  planner: z.string("Expected a key of the config's `planners`. The function belongs there").pipe(configKey).optional(),
+  recall: recallSchema.optional(),
   settings: modelSettingsSchema.optional(),
   input: z.unknown(),
   output: z.unknown(),
@@ -46,10 +49,18 @@ const MESSAGE_ARGS = shapeOf(z.object({ message: z.string().min(1) }));
 export type ReadFile = (path: string) => string;
 
 /** Checks all but `uses`, which needs the rest of the design. */
-export function checkAgent(definition: AgentDefinition, readFile: ReadFile, place: Place): Omit<AgentSpec, 'offers'> {
+export function checkAgent(
+  definition: { name: string; options: unknown },
+  readFile: ReadFile,
+  place: Place,
+): Omit<AgentSpec, 'offers'> {
   checkName('agent', definition.name, place);
-  const options = readOptions(AGENT_OPTIONS, definition.options, place);
-  const { instructions = '', askUser, guards } = options;
+  const given = definition.options;
+  const planned = isJsonObject(given) && given.planner !== undefined;
+  const options = readOptions(AGENT_OPTIONS, planned ? { instructions: '', ...given } : given, place);
+  const { instructions = '', askUser, guards, planner, recall } = options;
+  for (const key of planned ? (['model', 'settings', 'recall'] as const) : [])
+    if (options[key]) place.at(key).report('An agent with a `planner` calls no model. Remove one of the two');
   const input = options.input === undefined ? null : checkSchema(options.input, 'input', place.at('input'));
   const output = options.output === undefined ? null : checkSchema(options.output, 'result', place.at('output'));
   return {
@@ -58,7 +69,9 @@ export function checkAgent(definition: AgentDefinition, readFile: ReadFile, plac
     description: options.description ?? '',
     tags: [...new Set(options.tags)],
     instructions: readInstructions(instructions, readFile, place.at('instructions')),
-    model: options.model ?? 'default',
+    model: planner ? null : (options.model ?? 'default'),
+    ...(planner && { planner }),
+    ...(recall && { recall }),
     settings: options.settings ?? {},
     input: input ?? null,
     output: output ?? null,

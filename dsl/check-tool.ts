@@ -4,6 +4,7 @@ import { checkHint, checkInjected, checkUiOnly } from './check-fields.js';
 import type { InjectSource, ToolDefinition, ToolsetDefinition } from './definitions.js';
 import type { ToolSpec, ToolsetSpec } from './design.js';
 import { checkName } from './names.js';
+import { checkOrigin } from './origin.js';
 import type { Place } from './problems.js';
 import { type Options, readOptions } from './read-options.js';
 import { isTool } from './recognize.js';
@@ -105,6 +106,7 @@ function checkTool(
     endsRun: options.endsRun ?? false,
     cache: options.cache ?? null,
     local: options.local ?? false,
+    ...(definition.origin && { origin: checkOrigin(definition.origin, place) }),
   };
 }
 

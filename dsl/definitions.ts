@@ -2,6 +2,9 @@ import type { z } from 'zod';
 import type { Duration } from '../contracts/duration.js';
 import type { ModelSettings } from '../contracts/model-settings.js';
 import type { PolicyInput } from '../contracts/policy.js';
+import type { FlowDefinition } from './flow/definition.js';
+import type { RecallOptions } from './memory/recall.js';
+import type { Origin } from './origin.js';
 
 /** Where an injected argument comes from. */
 export type InjectSource = 'runId' | 'sessionId' | 'tenant' | `labels.${string}`;
@@ -52,6 +55,8 @@ export interface ToolDefinition<Args extends z.ZodType = z.ZodType, Returns exte
     inject?: Partial<Record<string, InjectSource>>;
     uiOnly?: string[];
   };
+  /** Set on the tools that runtree serves itself. */
+  readonly origin?: Origin;
 }
 
 export interface ToolsetOptions<Tools extends Record<string, ToolDefinition>> {
@@ -75,19 +80,23 @@ export interface ToolSelection {
   readonly names: readonly string[];
 }
 
-/** What an agent may call. An agent here runs as a child. */
-export type Usable = ToolsetDefinition | ToolSelection | AgentDefinition;
+/** What an agent may call. An agent or flow here runs as a child. */
+export type Usable = ToolsetDefinition | ToolSelection | AgentDefinition | FlowDefinition;
 
 export interface AgentOptions {
   /** Tells a parent's model, and people, what the agent does. */
   description?: string;
   /**
    * The system prompt: text, a file relative to the project's root, or the result of this agent's function in the
-   * config's `instructions`, which is called once for each run.
+   * config's `instructions`, which is called once for each run. Only an agent with a `planner` can do without.
    */
-  instructions: string | { file: string } | { computed: true };
+  instructions?: string | { file: string } | { computed: true };
   /** A key of the config's `models`. Default `'default'`. */
   model?: string;
+  /** A key of the config's `planners`: a function that takes the agent's turns in the place of a model. */
+  planner?: string;
+  /** Adds what memory holds on the latest message to each turn's prompt. */
+  recall?: RecallOptions;
   /** Laid over the settings of the model. */
   settings?: ModelSettings;
   /** Default: a message. */
@@ -113,4 +122,4 @@ export interface AgentDefinition {
 }
 
 /** What a file under `designs/` exports. */
-export type Definition = AgentDefinition | ToolsetDefinition;
+export type Definition = AgentDefinition | FlowDefinition | ToolsetDefinition;

@@ -3,6 +3,9 @@ import type { Json, JsonObject } from '../contracts/json.js';
 import type { ModelSettings } from '../contracts/model-settings.js';
 import type { Policy } from '../contracts/policy.js';
 import type { InjectSource } from './definitions.js';
+import type { FlowGraph } from './flow/graph.js';
+import type { Recall } from './memory/recall.js';
+import type { Origin } from './origin.js';
 
 export type Checked<Result> = ({ ok: true } & Result) | { ok: false; issues: Issue[] };
 
@@ -54,6 +57,8 @@ export interface ToolSpec {
   readonly endsRun: boolean;
   readonly cache: number | null;
   readonly local: boolean;
+  /** What serves its calls, where that is no handler of the config's. */
+  readonly origin?: Origin;
 }
 
 export interface ToolsetSpec {
@@ -81,7 +86,11 @@ export interface AgentSpec {
   readonly tags: readonly string[];
   /** The text, already read if it is in a file; null where the config computes it. */
   readonly instructions: string | null;
-  readonly model: string;
+  /** Null where a flow's graph or a planner takes the turns. */
+  readonly model: string | null;
+  readonly flow?: FlowGraph;
+  readonly planner?: string;
+  readonly recall?: Recall;
   readonly settings: ModelSettings;
   /** Null for a message. */
   readonly input: Shape | null;

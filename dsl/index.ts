@@ -15,3 +15,7 @@ export type {
   ToolsetOptions,
   Usable,
 } from './definitions.js';
+export * from './evals/index.js';
+export { type FlowDefinition, type FlowOptions, flow, type NodeOptions, type Wiring } from './flow/definition.js';
+export { type PlanAndSolveOptions, planAndSolve, type ReflectionOptions, reflection } from './flow/patterns.js';
+export * from './memory/index.js';

@@ -49,6 +49,9 @@ function agentManifest(agent: AgentSpec): AgentManifest {
     local: agent.local,
     askUser: agent.askUser,
     guards: agent.guards,
+    ...(agent.flow && { flow: agent.flow }),
+    ...(agent.planner && { planner: agent.planner }),
+    ...(agent.recall && { recall: agent.recall }),
   };
 }
 
@@ -71,5 +74,6 @@ function toolManifest(tool: ToolSpec): ToolManifest {
     endsRun: tool.endsRun,
     cache: tool.cache,
     local: tool.local,
+    ...(tool.origin && { origin: tool.origin }),
   };
 }

@@ -7,7 +7,7 @@ function has(value: unknown, kind: string, ...keys: string[]): boolean {
 }
 
 export function isDefinition(value: unknown): value is Definition {
-  return has(value, 'agent', 'name', 'options') || has(value, 'toolset', 'name', 'options');
+  return ['agent', 'flow', 'toolset'].some((kind) => has(value, kind, 'name', 'options'));
 }
 
 export function isTool(value: unknown): value is ToolDefinition {

@@ -1,7 +1,11 @@
 import type { GuardFunction, RunContext, ToolContext } from '../contracts/context.js';
 import type { Duration } from '../contracts/duration.js';
+import type { Planner } from '../contracts/planner.js';
 import type { Definition } from '../dsl/definitions.js';
 import type { ModelsConfig } from '../models/model-config.js';
+import type { McpConfig } from './mcp/config.js';
+import type { MemoryConfig } from './memory/config.js';
+import type { RegistryConfig } from './registry/config.js';
 import type { LimitsConfig } from './tenants/limits.js';
 
 /** Where the services are. The environment overrides these, and flags override the environment. */
@@ -28,6 +32,9 @@ export interface ServiceSettings {
 export interface BaseConfig extends ServiceSettings, Omit<ModelsConfig, 'models'> {
   /** Off unless set. */
   limits?: LimitsConfig;
+  mcp?: McpConfig;
+  registry?: RegistryConfig;
+  memory?: MemoryConfig;
   /** For how long a finished tree is kept. Default: for ever. */
   retention?: Duration;
   /** With `content`, spans hold prompts, replies, arguments and results. Default: they do not. */
@@ -51,4 +58,5 @@ export interface Config extends BaseConfig, ModelsConfig {
   /** For agents with `instructions: { computed: true }`, by agent. */
   instructions?: Record<string, (input: never, context: RunContext) => string | Promise<string>>;
   guards?: Record<string, GuardFunction>;
+  planners?: Record<string, Planner>;
 }

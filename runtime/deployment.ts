@@ -8,6 +8,7 @@ import type { Models } from '../models/model-port.js';
 import type { TenantKeys } from '../models/tenant-models.js';
 import type { Config } from './config.js';
 import { invalidConfig } from './load-config.js';
+import { withExposedTools } from './mcp/expose.js';
 import type { Env, Settings } from './settings.js';
 import { hasDollarBudget } from './tenants/limits.js';
 
@@ -17,7 +18,8 @@ export async function deploy(
   settings: Settings,
   options: { root: string; env: Env; logger: Logger; tenantKeys: TenantKeys },
 ): Promise<Deployment> {
-  const design = config.design ? designOf(config.design, options.root) : await loadDesign(options.root);
+  const declared = config.design ? designOf(config.design, options.root) : await loadDesign(options.root);
+  const design = withExposedTools(declared, config.mcp);
   const models = await createModels(config, {
     ...options,
     redisUrl: settings.redisUrl,
@@ -26,7 +28,7 @@ export async function deploy(
   const issues: Issue[] = [];
   const functions = bindFunctions(config, design, issues);
   for (const agent of design.agents.values()) {
-    if (!models.has(agent.model))
+    if (agent.model !== null && !models.has(agent.model))
       issues.push({ path: `models.${agent.model}`, message: `Missing, and the agent ${agent.id} uses it` });
     const unpriced =
       agent.policy.budget.usd === null && !hasDollarBudget(config.limits ?? {})
@@ -43,7 +45,9 @@ export async function deploy(
 export function unpricedProblem(root: AgentSpec, models: Models): string | undefined {
   const reached = new Set([root]);
   for (const agent of reached) for (const { target } of agent.offers) if (target.kind === 'agent') reached.add(target);
-  const unpriced = new Set([...reached].flatMap(({ model }) => (models.has(model) ? models.unpriced(model) : [])));
+  const unpriced = new Set(
+    [...reached].flatMap(({ model }) => (model !== null && models.has(model) ? models.unpriced(model) : [])),
+  );
   if (unpriced.size === 0) return undefined;
   return `A dollar budget over ${root.id} needs the price of ${[...unpriced].join(', ')}. Set \`price\` on the model, or use a token budget`;
 }
@@ -71,7 +75,9 @@ function bindFunctions(config: Config, design: Design, issues: Issue[]): Functio
   const agents = [...design.agents.values()];
   return {
     handlers: bind(
-      tools.filter((tool) => !tool.external).map(({ id, toolset, name }) => [id, ['tools', toolset, name]]),
+      tools
+        .filter((tool) => !tool.external && !tool.origin)
+        .map(({ id, toolset, name }) => [id, ['tools', toolset, name]]),
     ),
     approvals: bind(
       tools
@@ -81,6 +87,7 @@ function bindFunctions(config: Config, design: Design, issues: Issue[]): Functio
     instructions: bind(
       agents.filter((agent) => agent.instructions === null).map(({ id }) => [id, ['instructions', id]]),
     ),
+    planners: bind(agents.flatMap(({ planner }) => planner ?? []).map((name) => [name, ['planners', name]])),
     guards: bind(agents.flatMap((agent) => Object.values(agent.guards).flat()).map((name) => [name, ['guards', name]])),
   };
 }

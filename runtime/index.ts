@@ -21,6 +21,7 @@ export { applyEvent, foldEvents, type LiveCall, type LiveRun, type LiveTree } fr
 export type { Json } from '../contracts/json.js';
 export type { Logger } from '../contracts/logger.js';
 export type { Content, ContentPart } from '../contracts/messages.js';
+export type { Plan, PlannedCall, Planner, PlannerTurn } from '../contracts/planner.js';
 export type { Policy, PolicyOverride } from '../contracts/policy.js';
 export type { Profile } from '../contracts/requests.js';
 export type { Run, RunStatus, RunTree } from '../contracts/run.js';

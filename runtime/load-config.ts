@@ -6,6 +6,9 @@ import { durationSchema } from '../contracts/duration.js';
 import { RuntreeError } from '../contracts/errors.js';
 import { type Issue, issuesOf } from '../contracts/issues.js';
 import type { Config, ServiceSettings } from './config.js';
+import { mcpConfigSchema } from './mcp/config.js';
+import { memoryConfigSchema } from './memory/config.js';
+import { registryConfigSchema } from './registry/config.js';
 import { limitsConfigSchema } from './tenants/limits.js';
 
 const table = z.record(z.string(), z.unknown());
@@ -19,6 +22,10 @@ const configSchema = z.strictObject({
   approvals: table.optional(),
   instructions: table.optional(),
   guards: table.optional(),
+  planners: table.optional(),
+  mcp: mcpConfigSchema.optional(),
+  registry: registryConfigSchema.optional(),
+  memory: memoryConfigSchema.optional(),
   limits: limitsConfigSchema.optional(),
   retention: durationSchema.optional(),
   telemetry: z.strictObject({ content: z.boolean().optional() }).optional(),

@@ -16,8 +16,10 @@ import { Courier } from './courier.js';
 import { deploy } from './deployment.js';
 import type { Engine } from './engines/engine.js';
 import { checkConfig, loadConfig } from './load-config.js';
+import { type Memory, openMemory } from './memory/index.js';
+import { createRegistry, type Registry } from './registry/index.js';
 import type { RuntimeOptions } from './runtime.js';
-import { resolveSettings, type Settings } from './settings.js';
+import { type Env, resolveSettings, type Settings } from './settings.js';
 import { feedSink } from './sinks.js';
 import { createStreams, type EventLog, type Streams } from './streams/index.js';
 import { createLogger } from './telemetry/logger.js';
@@ -39,6 +41,11 @@ export interface Parts extends Deployment {
   quotas: Quotas;
   vault: Vault;
   metrics: Metrics;
+  registry: Registry;
+  memory: Memory;
+  /** The project's folder. */
+  root: string;
+  env: Env;
   /** To subscribers everywhere, and to this process's sinks. */
   publish(rootId: string, events: RunEvent[]): void;
 }
@@ -96,7 +103,9 @@ export async function openParts(options: RuntimeOptions, onClose: OnClose): Prom
   const counters = await openCounters(config.limits ? settings.redisUrl : undefined, settings, logger);
   onClose(() => counters.close());
   const quotas = new Quotas(config.limits ?? {}, store, counters);
-  return { ...deployment, config, settings, logger, store, bus, engine, streams, quotas, vault, metrics, publish };
+  const base = { ...deployment, config, settings, logger, store, root, env };
+  const [registry, memory] = [createRegistry(base), await openMemory(base)];
+  return { ...base, bus, engine, streams, quotas, vault, metrics, registry, memory, publish };
 }
 
 async function openBus({ redisUrl }: Settings, logger: Logger): Promise<Bus> {

@@ -5,6 +5,7 @@ import type { OnClose, Parts } from './open-parts.js';
 import { fireSchedule } from './operations/schedules.js';
 import { startRetention } from './retention.js';
 import { startSweep } from './sweep.js';
+import { withToolSources } from './tool-sources.js';
 
 const DEFAULT_CONCURRENCY = 200;
 const DEFAULT_DRAIN_MS = 30_000;
@@ -14,6 +15,8 @@ export async function startWork(parts: Parts, onClose: OnClose): Promise<void> {
   const { config, store, engine, logger, quotas, metrics, publish } = parts;
   const steps = createRunSteps({
     ...parts,
+    functions: withToolSources(parts),
+    recall: parts.memory.recall,
     transcripts: new TranscriptCache(),
     traceContent: config.telemetry?.content ?? false,
     tenantBudgetSpent: (tenant) => quotas.budgetSpent(tenant),
@@ -29,6 +32,7 @@ export async function startWork(parts: Parts, onClose: OnClose): Promise<void> {
   );
   onClose(() => engine.drain());
   onClose(startSweep(store, engine, logger).stop);
+  onClose(parts.registry.startUpkeep().stop);
   const retentionMs = parseDuration(config.retention ?? '');
   if (retentionMs !== undefined) onClose(startRetention(store, retentionMs, logger).stop);
 }

@@ -10,11 +10,14 @@ import { addGuard } from './guard.js';
 import { IncomingRequest } from './incoming-request.js';
 import { parseJson } from './json-body.js';
 import { limits } from './limits.js';
+import { addMcpRoute } from './mcp/route.js';
 import { addOpenApi } from './openapi/index.js';
 import { addProtocolRoutes } from './protocols/index.js';
 import { addAwaitRoutes } from './routes/awaits.js';
 import { addLookupRoutes } from './routes/lookups.js';
+import { addMemoryRoutes } from './routes/memory.js';
 import { addProviderKeyRoutes } from './routes/provider-keys.js';
+import { addRegistryRoutes } from './routes/registry.js';
 import { addRunRoutes } from './routes/runs.js';
 import { addScheduleRoutes } from './routes/schedules.js';
 import { addSessionRoutes } from './routes/sessions.js';
@@ -75,7 +78,10 @@ export async function createApp(context: ServerContext): Promise<App> {
   addLookupRoutes(app);
   addTokenRoutes(app, context);
   addProviderKeyRoutes(app, context);
+  addRegistryRoutes(app);
+  addMemoryRoutes(app);
   addSocketRoute(app, context);
+  addMcpRoute(app, context);
   addProtocolRoutes(app, context);
   return app;
 }

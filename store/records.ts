@@ -60,6 +60,7 @@ export interface ModelStepNotes {
   compacted: boolean;
   /** Replaces the default output allowance under a budget, after a reply outgrew it. */
   outputAllowance: number | null;
+  plannerFailures?: number;
 }
 
 /** The part of a thread's transcript that the model sees. It passes from one run of a session to the next. */
@@ -83,6 +84,8 @@ export interface RunState {
   attempts: Attempts;
   notes: ModelStepNotes;
   reservation: Reservation | null;
+  /** Set where a flow or a planner holds the claim, so that a lost attempt is known to have cost nothing. */
+  modelless?: boolean;
 
   /** The transcript that it writes to: its session's, or its own. Null until it is admitted. */
   thread: string | null;

@@ -5,6 +5,7 @@ import { type Committed, Ledger } from './ledger.js';
 
 /** The record. The functions in `reads/` go to `query`, and those in `writes/` to `write`. */
 export interface Store {
+  readonly dialect: Database['dialect'];
   query<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   /** Runs `work` in one transaction. If it throws, nothing was recorded, unless the connection broke in the commit. */
   write<T>(lock: Lock, work: (ledger: Ledger) => Promise<T>): Promise<T>;
@@ -36,6 +37,7 @@ export async function openStore({ url, root, onCommit }: StoreOptions): Promise<
   };
 
   return {
+    dialect: database.dialect,
     query: database.query,
     write: (lock, work) => {
       const name = 'key' in lock ? lock.key : lock.rootId;

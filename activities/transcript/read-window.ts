@@ -1,5 +1,6 @@
 import type { EventOf } from '../../contracts/events.js';
 import type { Policy } from '../../contracts/policy.js';
+import type { AgentSpec } from '../../dsl/design.js';
 import type { Message } from '../../models/model-port.js';
 import type { Sql } from '../../store/database/tables.js';
 import { readEvent } from '../../store/reads/log.js';
@@ -17,13 +18,16 @@ export interface TranscriptWindow {
   tokens: number;
 }
 
+export function contextWindowOf({ models }: StepServices, agent: AgentSpec | undefined): number | undefined {
+  return agent?.model ? models.contextWindow(agent.model) : undefined;
+}
+
 /** The size to which this run's results are cut: by its policy, to a quarter of the context window, or after an overflow. */
-export function resultBytesFor({ design, models }: StepServices, run: RunRecord): number {
-  const agent = design.agents.get(run.agent);
+export function resultBytesFor(services: StepServices, run: RunRecord): number {
   const limits = [
     run.spec.policy.history.maxResultBytes,
     run.state.resultBytes,
-    agent && models.contextWindow(agent.model),
+    contextWindowOf(services, services.design.agents.get(run.agent)),
   ];
   return Math.min(...limits.filter((limit) => typeof limit === 'number'));
 }

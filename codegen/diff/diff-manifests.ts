@@ -93,8 +93,9 @@ function diffOptions(before: object, after: object, path: string, except: readon
     const [from, to] = [canonicalJson(old), canonicalJson(value)];
     if (except.includes(key) || old === undefined || from === to) return [];
     if (key === 'policy' || key === 'retry') return diffOptions(Object(old), value, `${path}.${key}`, []);
-    const message =
-      key === 'description' || key === 'instructions' ? 'changed' : `was ${shorten(from, 200)}, is ${shorten(to, 200)}`;
+    const message = ['description', 'instructions', 'flow'].includes(key)
+      ? 'changed'
+      : `was ${shorten(from, 200)}, is ${shorten(to, 200)}`;
     return [{ breaking: false, path: `${path}.${key}`, message }];
   });
 }

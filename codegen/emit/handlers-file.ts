@@ -23,7 +23,7 @@ export function handlersFile(design: Design, types: NamedTypes, identifiers: Ide
   const [tools, approvals] = [[] as string[], [] as string[]];
   for (const { name, description } of design.toolsets.values()) {
     const all = types.tools.filter(({ tool }) => tool.toolset === name);
-    const handled = all.filter(({ tool }) => !tool.external);
+    const handled = all.filter(({ tool }) => !tool.external && !tool.origin);
     const conditional = all.filter(({ tool }) => tool.approval === 'conditional');
     if (conditional.length > 0) approvals.push(`${propertyKey(name)}: ${block(conditional.map(approval))};`);
     if (handled.length === 0) continue;
@@ -35,9 +35,12 @@ export function handlersFile(design: Design, types: NamedTypes, identifiers: Ide
 
   const agents = [...design.agents.values()];
   const distinct = (names: string[]): string[] => [...new Set(names)].sort().map(propertyKey);
-  const models = distinct(agents.map(({ model }) => model)).map((key) => `${key}: ModelChain;`);
+  const models = distinct(agents.flatMap(({ model }) => model ?? [])).map((key) => `${key}: ModelChain;`);
   const guards = distinct(agents.flatMap((agent) => Object.values(agent.guards).flat())).map(
     (key) => `${key}: ${use(library, 'GuardFunction')};`,
+  );
+  const planners = distinct(agents.flatMap(({ planner }) => planner ?? [])).map(
+    (key) => `${key}: ${use(library, 'Planner')};`,
   );
   const instructions = types.agents
     .filter(({ agent }) => agent.instructions === null)
@@ -53,6 +56,7 @@ export function handlersFile(design: Design, types: NamedTypes, identifiers: Ide
     ...section('approvals', 'Whether a call needs a person, by toolset and tool.', approvals),
     ...section('instructions', 'Instructions computed for each run, by agent.', instructions),
     ...section('guards', 'Guards, by name.', guards),
+    ...section('planners', 'Planners, by name.', planners),
   ]);
 
   return sourceFile(

@@ -6,6 +6,8 @@ import type { Profile } from '../../contracts/requests.js';
 import { stoppable } from '../../contracts/stoppable.js';
 import type { TokenLimits } from '../../contracts/tokens.js';
 import type { Store } from '../../store/store.js';
+import { refuseMemory } from '../memory/for-tokens.js';
+import { refuseRegistry } from '../registry/for-tokens.js';
 import type { ServiceApi } from '../runtime.js';
 import { notForTokens } from './grant.js';
 import { tokenReach } from './token-reach.js';
@@ -111,6 +113,8 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
     blobs: { get: async (id) => api.blobs.get(await reach.blob(id)) },
     blobBytes: async (id) => api.blobBytes(await reach.blob(id)),
     usage: { get: refuse('read usage') },
+    registry: refuseRegistry(refuse('use the registry')),
+    memory: refuseMemory(refuse('use memory')),
     schedules: {
       create: schedules,
       list: schedules,

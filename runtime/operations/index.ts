@@ -30,6 +30,8 @@ export function operationsFor(scope: Scope): ServiceApi {
     awaits: awaitOperations(scope),
     schedules: scheduleOperations(scope),
     providerKeys: providerKeyOperations(scope),
+    registry: scope.registry.operations(scope),
+    memory: scope.memory.operations(scope),
     sessions: {
       list: async (query = {}) => store.query((sql) => listSessions(sql, tenant, parseRequest(pageQuerySchema, query))),
       get: (id) => store.query((sql) => readSession(sql, tenant, id)),

@@ -9,8 +9,14 @@ import { changeRun, findAgent, requestContext, type Scope } from './scope.js';
 
 /** A message passes the input guards of the agent that is to read it. */
 export function guardMessage(scope: Scope, run: RunRecord, content: Content): Promise<Guarded> {
+  const agent = findAgent(scope, run.agent);
+  if (agent.flow)
+    throw new RuntreeError(
+      'invalid_request',
+      `${agent.id} is a flow, which reads no messages. Send it to one of its agents' runs.`,
+    );
   const subject = { on: 'input', value: content } as const;
-  return applyGuards(scope.functions, findAgent(scope, run.agent), subject, requestContext(scope, run), checkMessage);
+  return applyGuards(scope.functions, agent, subject, requestContext(scope, run), checkMessage);
 }
 
 /** Gives the id of the run that has the message: this one, or the one that a twin of the request has reached. */

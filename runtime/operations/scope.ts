@@ -11,6 +11,8 @@ import type { Ledger } from '../../store/ledger.js';
 import { noSuchRun, readRunRecord } from '../../store/reads/runs.js';
 import type { RunRecord } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
+import type { Memory } from '../memory/index.js';
+import type { Registry } from '../registry/index.js';
 import type { Caller } from '../runtime.js';
 import type { Streams } from '../streams/index.js';
 import type { Quotas } from '../tenants/quotas.js';
@@ -23,6 +25,8 @@ export interface Scope extends Deployment, Caller {
   logger: Logger;
   quotas: Quotas;
   vault: Vault;
+  registry: Registry;
+  memory: Memory;
 }
 
 /** Another tenant's run is not found. */

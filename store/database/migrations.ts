@@ -1,9 +1,12 @@
 import { sql as raw } from 'kysely';
 import { RuntreeError } from '../../contracts/errors.js';
+import { memoryMigration } from '../memory/schema.js';
+import { registryMigration } from '../registry/schema.js';
 import type { Database } from './database.js';
 
 /** The column types that differ between the databases. */
 interface Types {
+  dialect: Database['dialect'];
   /** Text that sorts by its bytes. */
   key: string;
   bytes: string;
@@ -72,12 +75,17 @@ export const MIGRATIONS: readonly Migration[] = [
       tenant ${key} not null, provider ${key} not null, master_id text not null, data_key text not null,
       secret text not null, updated_at text not null, primary key (tenant, provider))`,
   ],
+  registryMigration,
+  memoryMigration,
 ];
 
 /** Brings the schema up to date in one locked transaction, so that any number of processes may start at once. */
 export async function migrate(database: Database, migrations: readonly Migration[] = MIGRATIONS): Promise<void> {
+  const { dialect } = database;
   const types: Types =
-    database.dialect === 'postgres' ? { key: 'text collate "C"', bytes: 'bytea' } : { key: 'text', bytes: 'blob' };
+    dialect === 'postgres'
+      ? { dialect, key: 'text collate "C"', bytes: 'bytea' }
+      : { dialect, key: 'text', bytes: 'blob' };
   await database.transaction({ key: 'migrations' }, async ({ sql }) => {
     await raw`create table if not exists runtree_migrations (version integer primary key, applied_at text not null)`.execute(
       sql,

@@ -1,6 +1,8 @@
 import type { Kysely } from 'kysely';
 import type { EventType } from '../../contracts/events.js';
 import type { RunStatus } from '../../contracts/run.js';
+import type { MemoryTables } from '../memory/schema.js';
+import type { RegistryTables } from '../registry/schema.js';
 
 // Whatever a user or model wrote is held as JSON text, which escapes U+0000 and lone surrogates. Times are ISO 8601.
 
@@ -76,7 +78,7 @@ export interface SessionRow {
   updated_at: string;
 }
 
-export interface Tables {
+export interface Tables extends RegistryTables, MemoryTables {
   runs: RunRow;
   events: EventRow;
   /** A fork copies blobs under their ids, so an id is unique only within a tree. */

@@ -1,5 +1,6 @@
 import type { ErrorInfo } from '../../contracts/errors.js';
 import type { EventData } from '../../contracts/events.js';
+import type { Json } from '../../contracts/json.js';
 import type { ReplyPart } from '../../contracts/messages.js';
 import { isEnded } from '../../contracts/run.js';
 import type { ModelStepOutcome } from '../../contracts/steps.js';
@@ -27,14 +28,24 @@ export interface Turn extends Conclusion {
   calls: CallPlan[];
   /** Why a final answer was not accepted. */
   rejected: ErrorInfo | undefined;
+  state?: Json;
 }
 
-/** Commits the turn that the run has claimed, with its calls, awaits and children, or the run's end. */
-export async function commitTurn(ledger: Ledger, run: RunRecord, turn: Turn, spent: Spent): Promise<ModelStepOutcome> {
+/** Commits the turn that the run has claimed, with its calls, awaits and children, or the run's end. One without a model has no usage. */
+export async function commitTurn(
+  ledger: Ledger,
+  run: RunRecord,
+  turn: Turn,
+  spent: Spent | { model: string },
+): Promise<ModelStepOutcome> {
   const { state } = run;
   const { calls, rejected } = turn;
   const step = state.step + 1;
-  const reply = { text: ledger.spill(run, turn.text), parts: ledger.spill(run, turn.parts) };
+  const reply = {
+    text: ledger.spill(run, turn.text),
+    parts: ledger.spill(run, turn.parts),
+    ...(turn.state !== undefined && { state: ledger.spill(run, turn.state) }),
+  };
   const toolCalls = calls.map(({ callId, tool }) => ({ callId, tool }));
   ledger.append(
     run,
@@ -42,7 +53,7 @@ export async function commitTurn(ledger: Ledger, run: RunRecord, turn: Turn, spe
     { step, ...reply, toolCalls, model: spent.model, ...(rejected && { rejected }) },
     step,
   );
-  settle(ledger, run, spent);
+  if ('usage' in spent) settle(ledger, run, spent);
 
   state.step = step;
   state.attempts = noAttempts();

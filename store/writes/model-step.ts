@@ -24,7 +24,7 @@ export type ClaimResult<Agent> =
   | ModelStepOutcome;
 
 /** Claims a run's next turn if it is due. Otherwise it tells the workflow where the run stands. */
-export async function claimModelStep<Agent>(
+export async function claimModelStep<Agent extends { model: string | null }>(
   ledger: Ledger,
   ref: StepRef,
   ticket: Ticket,
@@ -61,6 +61,7 @@ export async function claimModelStep<Agent>(
   claim(state.attempts, ticket, ledger.now);
   state.finalResult = null;
   state.started = true;
+  state.modelless = agent.model === null || undefined;
   state.stoppedBy ??= capReached(run, ledger.now);
   refreshStatus(ledger, run);
   return { kind: 'claimed', run, agent };

@@ -113,6 +113,7 @@ export function settle(ledger: Ledger, run: RunRecord, { model, usage, ok, durat
 
 /** Settles an attempt that will never report: at its whole reservation, or without one as unknown. */
 export function settleUnreported(ledger: Ledger, run: RunRecord): void {
+  if (run.state.modelless) return;
   const { model, ...amounts } = run.state.reservation ?? { model: 'unknown' };
   settle(ledger, run, { model, usage: { ...NO_USAGE, ...amounts, estimated: true }, ok: false, durationMs: 0 });
 }

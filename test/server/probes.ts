@@ -1,6 +1,9 @@
 import { isBlobRef } from '../../client/index.js';
 import type { Scope } from '../../contracts/scopes.js';
 import { calls } from '../support/harness.js';
+import { mcpProbes, seedMcp } from './mcp-probes.js';
+import { memoryProbes, seedMemory } from './memory-probes.js';
+import { registryProbes, seedRegistry } from './registry-probes.js';
 import type { useStack } from './stack.js';
 
 /** How to call one route so that it succeeds, and what others are to get from it. */
@@ -19,7 +22,8 @@ export interface Probe {
 let worlds = 0;
 
 /** One of each thing that a route can name, in the tenant of the stack's key. */
-export async function createWorld({ client, start }: ReturnType<typeof useStack>) {
+export async function createWorld(stack: ReturnType<typeof useStack>) {
+  const { client, start } = stack;
   const sessionId = `session-${++worlds}-of-acme`;
   const run = await start([calls(['kit_fill', { size: 70_000 }]), calls(['kit_refund', { amount: 1 }])], { sessionId });
   let [blobId, awaitId] = ['', ''];
@@ -38,6 +42,9 @@ export async function createWorld({ client, start }: ReturnType<typeof useStack>
     awaitId,
     endedSessionId: String(ended.sessionId),
     scheduleId: schedule.id,
+    ...(await seedRegistry(stack)),
+    ...(await seedMemory(stack)),
+    ...(await seedMcp(stack)),
   };
 }
 
@@ -102,6 +109,10 @@ export function probesOf(world: World): Record<string, Probe> {
     'GET /v1/provider-keys': { ...list('/v1/provider-keys', 403), scope: 'admin' },
     'PUT /v1/provider-keys/{provider}': { ...providerKey, body: { apiKey: 'not-a-real-key' }, stranger: 200 },
     'DELETE /v1/provider-keys/{provider}': { ...providerKey, status: 204 },
+
+    ...registryProbes(world),
+    ...memoryProbes(world),
+    ...mcpProbes(world),
 
     'POST /v1/agents/{agent}/ag-ui': {
       scope: 'run',

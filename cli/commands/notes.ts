@@ -1,0 +1,5 @@
+import { Command } from 'commander';
+
+export function notesCommand(): Command {
+  return new Command('notes');
+}

@@ -1,0 +1,1 @@
+export type MemoryOperations = Record<never, never>;

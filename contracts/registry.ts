@@ -1,0 +1,1 @@
+export type RegistryOperations = Record<never, never>;

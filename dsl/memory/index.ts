@@ -1,0 +1,1 @@
+export type { RecallOptions } from './recall.js';

@@ -1,0 +1,31 @@
+import type { JsonObject } from '../contracts/json.js';
+
+/** Which published toolsets an agent wants: by `name`, by `tag`, or both. `version` is a semver range. */
+export type RegistryQuery = { name?: string; version?: string; tag?: string };
+
+/** One tool of a published toolset. Schemas are JSON Schema. */
+export type PublishedTool = {
+  name: string;
+  description: string;
+  args: JsonObject;
+  returns: JsonObject | null;
+  tags: string[];
+  approval: boolean;
+  atMostOnce: boolean;
+  /** Milliseconds, or null for the default. */
+  timeout: number | null;
+};
+
+/** `tools` is null for an import from a catalogue that lists none, so that its server must be asked. */
+export type FoundToolset = { name: string; version: string; tools: PublishedTool[] | null };
+
+/** A live server of a toolset, which speaks MCP over streamable HTTP. */
+export type Instance = { url: string; headers: Record<string, string> };
+
+/** All that a run needs of the registry. */
+export interface RegistryLookup {
+  /** Of each name that matches, the highest matching version that has a live instance. */
+  find(tenant: string, query: RegistryQuery): Promise<FoundToolset[]>;
+  /** In a stable order. */
+  instances(tenant: string, name: string, version: string): Promise<Instance[]>;
+}
