@@ -3,6 +3,7 @@ import { parseRequest } from '../contracts/issues.js';
 import { nameSchema } from '../contracts/requests.js';
 import { readLastSeq } from '../store/reads/log.js';
 import { createAccess } from './access/index.js';
+import { createExposure } from './mcp/index.js';
 import { type OnClose, openParts } from './open-parts.js';
 import { operationsFor } from './operations/index.js';
 import type { RuntimeOptions, Service } from './runtime.js';
@@ -41,6 +42,7 @@ async function assemble(options: RuntimeOptions, onClose: OnClose): Promise<Omit
     as: (caller) => operationsFor({ ...parts, ...parseRequest(callerSchema, caller) }),
     logger,
     access,
+    mcp: createExposure(parts),
     throttle: (tenant) => quotas.throttle(tenant),
     metrics: () => metrics.render(),
     health: async () => {

@@ -5,6 +5,7 @@ import type { Profile } from '../contracts/requests.js';
 import type { Run } from '../contracts/run.js';
 import type { Access } from './access/index.js';
 import type { Config, ServiceSettings } from './config.js';
+import type { Exposure } from './mcp/index.js';
 
 /** Gets the events that this process produces, best effort: a slow or failing sink never holds up a run. */
 export interface Sink {
@@ -60,6 +61,7 @@ export interface Service extends Runtime {
   as(caller: Caller): ServiceApi;
   readonly logger: Logger;
   readonly access: Access;
+  readonly mcp: Exposure;
   /** Counts one request against the tenant's rate, and throws `rate_limited` if there is no room for it. */
   throttle(tenant: string): Promise<void>;
   /** Whether each part answers now. `redis` is null where there is none; runs go on without it. */

@@ -23,7 +23,7 @@ export async function openOwnTarget(project: Project, { worker, signal }: Target
   const deployed = named.database && worker !== 'always' && !existsSync(join(dataDir(root), 'temporal.db'));
   if (!named.memoryEngine && (named.temporal || deployed)) {
     const service = await openService({ root, config, logger, worker: worker === 'always' });
-    return { api: service, idle: false, close: () => service.close() };
+    return { ...inProcess(service), idle: false, close: () => service.close() };
   }
 
   const closers: (() => Promise<void>)[] = [];
@@ -40,11 +40,15 @@ export async function openOwnTarget(project: Project, { worker, signal }: Target
     const service = await openService({ root, config, logger, env, worker: executes });
     closers.push(() => service.close());
     if (worker) closers.push(await share(root, service, signal));
-    return { api: service, idle: !worker, close };
+    return { ...inProcess(service), idle: !worker, close };
   } catch (error) {
     await close();
     throw error;
   }
+}
+
+function inProcess(service: Service): Pick<Target, 'api' | 'mcpCatalog'> {
+  return { api: service, mcpCatalog: async () => service.mcp.catalog };
 }
 
 /** Serves the project's other commands, such as the one that answers an approval. Returns the function that ends it. */

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createClient } from '../../client/index.js';
+import { Http } from '../../client/http.js';
+import { type ClientOptions, createClient } from '../../client/index.js';
 import type { Api, ProviderKeyOperations } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import { isJsonObject } from '../../contracts/json.js';
+import type { Catalog } from '../../runtime/mcp/catalog.js';
 import { divertConsole, notify } from '../output/terminal.js';
 import type { Project } from '../project.js';
 import { isAlive, signIn } from './guests.js';
@@ -11,6 +13,8 @@ import { findLocalServer } from './local-server.js';
 /** What a client command acts on. */
 export interface Target {
   api: Api & { providerKeys: ProviderKeyOperations };
+  /** What the project exposes over MCP. */
+  mcpCatalog(): Promise<Catalog>;
   /** True where no process is executing the project's runs. */
   idle: boolean;
   /** Aborts if the process that serves `api` on this machine ends. */
@@ -34,7 +38,7 @@ const QUIET_ATTEMPTS = 12;
 /** Finds RUNTREE_URL, else the project's running server, else starts services until it is closed. */
 export async function openTarget(options: TargetOptions): Promise<Target> {
   const { RUNTREE_URL: url, RUNTREE_API_KEY: apiKey } = process.env;
-  if (url) return { api: createClient({ url, apiKey: apiKey || undefined }), idle: false, close: async () => {} };
+  if (url) return { ...overHttp({ url, apiKey: apiKey || undefined }), close: async () => {} };
 
   const root = process.cwd();
   const deadline = Date.now() + WAIT_FOR_FOLDER_MS;
@@ -59,19 +63,20 @@ export async function openTarget(options: TargetOptions): Promise<Target> {
 async function joinLocalServer(root: string): Promise<Target | undefined> {
   const server = await findLocalServer(root);
   if (!server) return undefined;
-  const target = { api: createClient({ url: server.url }), idle: false, gone: whenGone(server.pid) };
-  if (!server.temporary) return { ...target, close: async () => {} };
-  const signOut = signIn(root, server.pid);
+  const signOut = server.temporary ? signIn(root, server.pid) : undefined;
   // It may have looked for guests for the last time just before we signed in.
-  if ((await findLocalServer(root))?.pid === server.pid) return { ...target, close: async () => signOut() };
-  signOut();
-  return undefined;
+  if (signOut && (await findLocalServer(root))?.pid !== server.pid) return void signOut();
+  const gone = new AbortController();
+  const watch = setInterval(() => isAlive(server.pid) || gone.abort(), 500).unref();
+  const close = async (): Promise<void> => {
+    clearInterval(watch);
+    signOut?.();
+  };
+  return { ...overHttp({ url: server.url }), gone: gone.signal, close };
 }
 
-function whenGone(pid: number): AbortSignal {
-  const gone = new AbortController();
-  setInterval(() => isAlive(pid) || gone.abort(), 500).unref();
-  return gone.signal;
+function overHttp(options: ClientOptions): Omit<Target, 'close'> {
+  return { api: createClient(options), mcpCatalog: () => new Http(options).json('GET', '/v1/mcp'), idle: false };
 }
 
 function isFolderInUse(error: unknown): boolean {

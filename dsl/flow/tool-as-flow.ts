@@ -1,3 +1,4 @@
+import type { ErrorInfo } from '../../contracts/errors.js';
 import { policySchema } from '../../contracts/policy.js';
 import type { AgentSpec, ToolSpec } from '../design.js';
 import { withoutFields } from '../schema/edit-schema.js';
@@ -44,4 +45,11 @@ export function toolAsFlow(tool: ToolSpec): AgentSpec {
     guards: { input: [], output: [], tool: [] },
     flow: { start: [NODE.name], nodes: [{ ...NODE, use: id }], result: null },
   };
+}
+
+/** The error of a run. That of such a flow is given as its call had it, since the caller knows of no node. */
+export function toolErrorOf(agent: string, error: ErrorInfo): ErrorInfo {
+  const prefix = `The node ${NODE.name} failed: `;
+  const wrapped = agent.includes('.') && error.message.startsWith(prefix);
+  return wrapped ? { code: error.code, message: error.message.slice(prefix.length) } : error;
 }

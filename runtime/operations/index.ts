@@ -8,6 +8,7 @@ import { listSessions, readSession, readSessionTranscript } from '../../store/re
 import { sumUsage } from '../../store/reads/usage.js';
 import { sessionLockKey } from '../../store/writes/create-run.js';
 import { eraseSession } from '../../store/writes/sessions.js';
+import { declaredAgents } from '../mcp/expose.js';
 import type { ServiceApi } from '../runtime.js';
 import { awaitOperations } from './awaits.js';
 import { providerKeyOperations } from './provider-keys.js';
@@ -39,7 +40,7 @@ export function operationsFor(scope: Scope): ServiceApi {
         store.query((sql) => readSessionTranscript(sql, tenant, id, parseRequest(pageQuerySchema, query))),
       erase: (id) => store.write({ key: sessionLockKey(tenant, id) }, (ledger) => eraseSession(ledger, tenant, id)),
     },
-    agents: { list: async () => structuredClone({ agents: [...design.agents.values()].map(infoOf) }) },
+    agents: { list: async () => structuredClone({ agents: declaredAgents(design).map(infoOf) }) },
     blobs: { get: async (id) => JSON.parse((await blobBytes(id)).toString()) },
     usage: {
       get: async (query = {}) => ({
