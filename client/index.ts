@@ -19,6 +19,7 @@ export type { EventOf, LoggedEvent, RunEvent } from '../contracts/events.js';
 export { applyEvent, foldEvents, type LiveCall, type LiveRun, type LiveTree } from '../contracts/fold.js';
 export type { Json } from '../contracts/json.js';
 export type { Content, ContentPart } from '../contracts/messages.js';
+export type { Lease, LeaseRequest, RegistryEntry, ToolsetManifest, ToolsetQuery } from '../contracts/registry.js';
 export type { Profile } from '../contracts/requests.js';
 export type { Run, RunStatus, RunTree } from '../contracts/run.js';
 export type { Scope } from '../contracts/scopes.js';

@@ -5,7 +5,7 @@ import { type Scope, scopeSchema } from './scopes.js';
 
 const MAX_LIFE_MS = 24 * 3_600_000;
 
-export type TokenScope = Exclude<Scope, 'admin'>;
+export type TokenScope = Exclude<Scope, 'provide' | 'admin'>;
 
 /** Give `runId` or `sessionId`. */
 export interface TokenRequest {
@@ -57,7 +57,7 @@ export const tokenRequestSchema = z
     sessionId: nameSchema.optional(),
     profile: z.enum(profiles).default('chat'),
     scopes: z
-      .array(scopeSchema.exclude(['admin']))
+      .array(scopeSchema.exclude(['provide', 'admin']))
       .min(1)
       .default(['read']),
     agent: z.string().optional(),

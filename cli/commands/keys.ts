@@ -8,11 +8,12 @@ import { notify, print } from '../output/terminal.js';
 const STORE_HELP = '\nActs on the database itself: RUNTREE_DATABASE_URL, or the one in .runtree/.';
 
 const SCOPES_HELP = `
-Scopes, each of which includes read:
+Scopes, of which run and approve include read:
   read     see runs, events, sessions and usage, and make tokens
   run      start, steer, cancel, fork and schedule runs
   approve  answer approvals, questions and external tools
-  admin    all of these, erase sessions, manage provider keys and read /metrics`;
+  provide  publish toolsets to the registry, and see nothing
+  admin    all of these, erase sessions and toolsets, manage provider keys and read /metrics`;
 
 const COLUMNS: Columns<ApiKey> = {
   ID: (key) => key.id,

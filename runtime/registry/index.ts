@@ -3,7 +3,10 @@ import type { RegistryOperations } from '../../contracts/registry.js';
 import type { Store } from '../../store/store.js';
 import type { RegistryLookup } from '../../tools/registry-port.js';
 import type { Config } from '../config.js';
-import type { Env } from '../settings.js';
+import type { Catalogue } from './catalogue.js';
+import { registryConfigSchema } from './config.js';
+import { startImports } from './federation/schedule.js';
+import { registryOperations } from './operations.js';
 
 export interface Registry extends RegistryLookup {
   operations(caller: { tenant: string; actor?: string }): RegistryOperations;
@@ -11,11 +14,17 @@ export interface Registry extends RegistryLookup {
   startUpkeep(): { stop(): Promise<void> | void };
 }
 
-export function createRegistry(_parts: { config: Config; store: Store; logger: Logger; env: Env }): Registry {
+export function createRegistry({ config, store, logger }: { config: Config; store: Store; logger: Logger }): Registry {
+  const settings = registryConfigSchema.parse(config.registry ?? {});
+  let loading: Promise<Catalogue> | undefined;
+  const catalogue = (): Promise<Catalogue> => {
+    loading ??= import('./catalogue.js').then(({ Catalogue }) => new Catalogue(store, settings));
+    return loading;
+  };
   return {
-    find: async () => [],
-    instances: async () => [],
-    operations: () => ({}),
-    startUpkeep: () => ({ stop() {} }),
+    find: async (tenant, query) => (await catalogue()).find(tenant, query),
+    instances: async (tenant, name, version) => (await catalogue()).instances(tenant, name, version),
+    operations: ({ tenant, actor = '' }) => registryOperations({ store, settings, catalogue, tenant, holder: actor }),
+    startUpkeep: () => startImports({ store, settings, logger }),
   };
 }

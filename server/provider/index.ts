@@ -1,1 +1,3 @@
-export {};
+export { ToolError } from '../../contracts/errors.js';
+export type { Provider, ProviderContext, ProviderHandlers, ProviderOptions } from './options.js';
+export { provide } from './provide.js';

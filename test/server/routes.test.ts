@@ -116,7 +116,9 @@ describe('the guard of', () => {
     expect((await stack.client.runs.get(world.runId)).status).toBe('waiting');
 
     // The probe must be one that works, or the refusals above would prove nothing.
-    const reply = await callWith(keys[scope === 'public' ? 'read' : scope]);
+    // A lease answers only to the key that took it.
+    const holder = scope === 'provide' ? Reflect.get(world, 'providerKey') : undefined;
+    const reply = await callWith(holder ?? keys[scope === 'public' ? 'read' : scope]);
     expect(reply.status, reply.text).toBe(status);
     if (status < 400) expect(reply.text).not.toMatch(/^{("jsonrpc":"2.0","id":1,)?"error"/);
     if (probe.body) {
