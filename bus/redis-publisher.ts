@@ -51,7 +51,7 @@ export function createRedisPublisher(url: string, keys: RedisKeys, logger: Logge
 
   function warn(problem: unknown): void {
     // An outage has been logged already.
-    if (redis.status !== 'ready' || Date.now() - warnedAt < WARN_EVERY_MS) return;
+    if (closing || redis.status !== 'ready' || Date.now() - warnedAt < WARN_EVERY_MS) return;
     warnedAt = Date.now();
     logger.warn({ reason: messageOf(problem) }, 'A command to Redis failed. Subscribers may miss live text.');
   }

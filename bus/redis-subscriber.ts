@@ -15,11 +15,13 @@ export function createRedisSubscriber(url: string, logger: Logger): RedisSubscri
   const listeners = new Listeners(logger);
   const confirmations = new Map<string, Promise<void>>();
 
+  let closed = false;
+
   function subscribe(channel: string): void {
     const confirmed = redis.subscribe(channel).then(
       () => {},
       (error) => {
-        if (redis.status === 'ready')
+        if (redis.status === 'ready' && !closed)
           logger.warn({ channel, reason: messageOf(error) }, 'Redis refused a subscription');
       },
     );
@@ -44,6 +46,7 @@ export function createRedisSubscriber(url: string, logger: Logger): RedisSubscri
       };
     },
     close() {
+      closed = true;
       listeners.clear();
       close();
     },

@@ -84,6 +84,8 @@ export interface Session {
 
 export interface AgentInfo {
   name: string;
+  /** A flow takes no messages. */
+  kind: 'agent' | 'flow';
   description: string;
   tags: string[];
   /** JSON Schema, or null for a message. */

@@ -6,6 +6,7 @@ import { shorten } from './text.js';
 export type Issue = { path: string; message: string };
 
 const MAX_ISSUES = 20;
+const MAX_VALUES_IN_FULL = 1_000;
 
 export function formatPath(path: readonly PropertyKey[]): string {
   return path.reduce<string>(
@@ -28,9 +29,17 @@ export function invalidRequest(issues: Issue[]): RuntreeError {
   return new RuntreeError('invalid_request', describeIssues(issues), { details: issues });
 }
 
+/** zod gathers every issue, which for a million bad items takes seconds and gigabytes. Of a large value the first will do. */
+export function parseContext(value: unknown): object {
+  let left = MAX_VALUES_IN_FULL;
+  const isLarge = (item: unknown): boolean =>
+    --left < 0 || (typeof item === 'object' && item !== null && Object.values(item).some(isLarge));
+  return { abortEarly: isLarge(value) };
+}
+
 /** Parses what a caller sent, or throws `invalid_request` naming the fields. */
 export function parseRequest<T>(schema: z.ZodType<T>, value: unknown): T {
-  const parsed = schema.safeParse(value);
+  const parsed = schema.safeParse(value, parseContext(value));
   if (!parsed.success) throw invalidRequest(issuesOf(parsed.error));
   return parsed.data;
 }

@@ -14,7 +14,7 @@ import type { Admission, AttemptRequest, Models } from './model-port.js';
 import { highestCost } from './pricing.js';
 import { resolveConfig } from './resolve-config.js';
 import { findPosition } from './route.js';
-import { forTenant, keyedProvider, type TenantKeys } from './tenant-models.js';
+import { assertKeysStayApart, forTenant, keyedProvider, type TenantKeys } from './tenant-models.js';
 
 export interface ModelsOptions extends Project {
   redisUrl?: string;
@@ -28,9 +28,11 @@ export interface ModelsOptions extends Project {
 export async function createModels(config: ModelsConfig, options: ModelsOptions): Promise<Models> {
   const { redisUrl, namespace, logger } = options;
   const routes = await resolveConfig(config, options);
+  const behind = (key: string): ChainModel[] => [...(routes.get(key)?.chains.values() ?? [])].flat();
+  // Without a master key no tenant can store a key.
+  if (options.env.RUNTREE_MASTER_KEY) assertKeysStayApart([...routes.keys()].flatMap(behind));
   const counters = redisUrl ? redisCounters(redisUrl, namespace, logger.child({ part: 'limits' })) : localCounters();
   const gate = new Gate(counters);
-  const behind = (key: string): ChainModel[] => [...(routes.get(key)?.chains.values() ?? [])].flat();
 
   const warned = new Set<string>();
   function warnOnce(model: ChainModel, warning: SharedV3Warning): void {

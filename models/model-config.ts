@@ -65,6 +65,8 @@ export interface ModelOptions extends ModelSettings {
    * `'required'` every tenant must, and the model needs no key of yours; with `false` none does.
    */
   tenantKeys?: 'required' | false;
+  /** The name under which a tenant stores its key for this model. Default: the provider's. */
+  keyName?: string;
   /** How many of one step's requests to this model may fail. A 429 does not count. Default 6. */
   attempts?: number;
   /** The wait before the second attempt. It doubles each time, up to 64 times this. Default 500 ms. */

@@ -36,6 +36,10 @@ export const optionsSchema = modelSettingsSchema.extend({
   baseUrl: baseUrlSchema.optional(),
   apiKey: z.string().optional(),
   tenantKeys: z.literal(['required', false]).optional(),
+  keyName: z
+    .string()
+    .regex(/^[\w.-]{1,64}$/, 'Expected up to 64 letters, digits, _, . or -')
+    .optional(),
   attempts: z.int().positive().default(6),
   backoff: durationSchema.default(500),
   deadlines: z

@@ -3,7 +3,8 @@ export const SECRET_NAME = /key|token|secret|password|authorization/i;
 /** Anything shorter is a placeholder such as `none`, and would blank out ordinary words. */
 const SHORTEST_SECRET = 8;
 
-const KEY_SHAPES = /\b(?:(?:sk|xai|pplx)-[\w*-]{12,}|AIza[\w-]{20,}|A[KS]IA[A-Z0-9]{16}|ABSK[\w+/=]{20,})/g;
+const KEY_SHAPES =
+  /\b(?:(?:sk|xai|pplx)-[\w*-]{12,}|rtt?_[\w-]{20,}|AIza[\w-]{20,}|A[KS]IA[A-Z0-9]{16}|ABSK[\w+/=]{20,})/g;
 const AFTER_A_LABEL = /(\bBearer |[?&](?:api[-_]?)?key=|\bSignature=)[\w.~+/=-]{8,}/gi;
 const IN_A_URL = /(:\/\/)[^\s/@]+(?=@)/g;
 

@@ -11,7 +11,25 @@ export type TenantKeys = (tenant: string, provider: string) => Promise<string | 
 /** Whose keys a model takes. A model object has its key built in, and so takes none. */
 export function keyedProvider({ options }: ChainModel): string | undefined {
   if (typeof options.model !== 'string' || options.tenantKeys === false) return undefined;
-  return options.model.replace(/(-chat)?:.*/s, '');
+  return options.keyName ?? options.model.replace(/(-chat)?:.*/s, '');
+}
+
+/** Throws if a tenant's key for one endpoint would also be sent to another. */
+export function assertKeysStayApart(models: readonly ChainModel[]): void {
+  const endpointOf = ({ options: { model, baseUrl } }: ChainModel): string =>
+    baseUrl ? new URL(baseUrl).origin : String(model).replace(/(-chat)?:.*/s, '');
+  const owners = new Map<string, ChainModel>();
+  for (const model of models) {
+    const name = keyedProvider(model);
+    if (name === undefined) continue;
+    const owner = owners.get(name) ?? model;
+    owners.set(name, owner);
+    if (endpointOf(owner) === endpointOf(model)) continue;
+    throw new RuntreeError(
+      'invalid_config',
+      `${owner.name} and ${model.name} are at different endpoints, and would both be sent a tenant's key "${name}". Give one of them a \`keyName\`, or \`tenantKeys: false\`.`,
+    );
+  }
 }
 
 /** The model as one tenant calls it: with its own key, and then with its own breaker and rate limit. */

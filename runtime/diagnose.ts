@@ -1,6 +1,6 @@
 import { messageOf } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
-import { openStore } from '../store/store.js';
+import { inspectDatabase } from '../store/database/inspect-database.js';
 import type { Config } from './config.js';
 import { deploy } from './deployment.js';
 import { TemporalEngine } from './engines/temporal-engine.js';
@@ -41,12 +41,22 @@ export async function diagnose(root: string, env: Env): Promise<Finding[]> {
     await models.close();
     return `agents: ${design.agents.size}, tools: ${design.tools.size}, all with their handlers and models`;
   });
-  const store = check('store', async () => {
-    await (await openStore({ url: settings.databaseUrl, root })).close();
-    return placeOf(settings.databaseUrl);
-  });
+  const store = checkStore(settings, root);
   const named = Boolean(env.TEMPORAL_ADDRESS || config.temporal?.address);
   return (await Promise.all([project, store, checkTemporal(settings, named), checkRedis(settings)])).flat();
+}
+
+async function checkStore({ databaseUrl }: Settings, root: string): Promise<Finding> {
+  const place = placeOf(databaseUrl);
+  try {
+    const found = await inspectDatabase(databaseUrl, root);
+    if (!found)
+      return { part: 'store', state: 'off', detail: `${place} does not exist yet. The first start creates it.` };
+    const due = found.version < found.latest ? `, which the next start migrates to ${found.latest}` : '';
+    return { part: 'store', state: 'ok', detail: `${place}, schema version ${found.version}${due}` };
+  } catch (error) {
+    return { part: 'store', state: 'down', detail: messageOf(error) };
+  }
 }
 
 async function checkTemporal({ engine, temporal }: Settings, named: boolean): Promise<Finding[]> {

@@ -2,7 +2,7 @@ import websocket from '@fastify/websocket';
 import Fastify from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { z } from 'zod';
-import { invalidRequest, issuesOf } from '../contracts/issues.js';
+import { invalidRequest, issuesOf, parseContext } from '../contracts/issues.js';
 import type { App, ServerContext } from './context.js';
 import { addDashboard } from './dashboard.js';
 import { refuseConnection, sendError } from './errors.js';
@@ -48,7 +48,7 @@ export async function createApp(context: ServerContext): Promise<App> {
 
   app.setErrorHandler((error, _request, reply) => sendError(reply, error, logger));
   app.setValidatorCompiler<z.ZodType>(({ schema }) => (value) => {
-    const parsed = schema.safeParse(value);
+    const parsed = schema.safeParse(value, parseContext(value));
     return parsed.success ? { value: parsed.data } : { error: invalidRequest(issuesOf(parsed.error)) };
   });
   // Response schemas only describe: replies come from our own operations.

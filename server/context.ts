@@ -13,6 +13,7 @@ export interface ServerContext {
   auth: 'keys' | 'dev';
   timeouts: Timeouts;
   temporalUiUrl?: string;
+  metricsTenant?: string;
   /** Aborts when the server begins to close. */
   closing: AbortSignal;
 }

@@ -14,6 +14,8 @@ export interface ServerOptions {
   auth: 'keys' | 'dev';
   /** Where a browser finds Temporal's web UI. The dashboard links to it. */
   temporalUiUrl?: string;
+  /** The one tenant whose admins may read `/metrics`. Default: any. */
+  metricsTenant?: string;
   timeouts?: Partial<Timeouts>;
 }
 
@@ -24,11 +26,11 @@ export interface RunningServer {
 }
 
 export async function startServer(service: Service, options: ServerOptions): Promise<RunningServer> {
-  const { host, port, auth, temporalUiUrl } = options;
+  const { host, port, ...settings } = options;
   const timeouts = { ...defaultTimeouts, ...options.timeouts };
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
-  const app = await createApp({ service, host, auth, timeouts, temporalUiUrl, closing: closing.signal });
+  const app = await createApp({ ...settings, service, host, timeouts, closing: closing.signal });
   const drain = drainer(app, timeouts.drain);
 
   // For the name `localhost`, Fastify would open a second server, whose connections are out of our reach.

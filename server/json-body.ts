@@ -7,15 +7,18 @@ function encodingOf([first, second]: Uint8Array): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }
 
-function checkNesting(text: string): void {
+function checkShape(text: string): void {
   let depth = 0;
+  let values = 1;
   let inString = false;
   for (let index = 0; index < text.length; index++) {
     const char = text[index];
     if (char === '"') inString = !inString;
     else if (inString) index += char === '\\' ? 1 : 0;
     else if (char === ']' || char === '}') depth--;
-    else if ((char === '[' || char === '{') && ++depth > limits.nesting) {
+    else if (char === ',' && ++values > limits.values) {
+      throw overLimit('values', `The JSON has more than the limit of ${limits.values} values. Split the work.`);
+    } else if ((char === '[' || char === '{') && ++depth > limits.nesting) {
       throw overLimit('nesting', `The JSON is nested deeper than the limit of ${limits.nesting} levels. Flatten it.`);
     }
   }
@@ -26,7 +29,7 @@ export function parseJson(bytes: Uint8Array, what: 'body' | 'frame'): unknown {
   if (bytes.length === 0) return undefined;
   try {
     const text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-    checkNesting(text);
+    checkShape(text);
     return JSON.parse(text);
   } catch (error) {
     if (error instanceof RuntreeError) throw error;

@@ -4,6 +4,8 @@ export const limits = {
   bodyBytes: 32 * 1024 * 1024,
   /** Far below the depth at which `JSON.stringify` overflows the stack. */
   nesting: 256,
+  /** In one body. Each costs far more to parse and check than its bytes do. */
+  values: 1_000_000,
   frameBytes: 16 * 1024,
   /** On one WebSocket. */
   subscriptions: 1_000,

@@ -85,6 +85,9 @@ export class SocketSession {
     const narrowsDev = this.#context.auth === 'dev' && !this.#caller?.grant.token && isToken(token);
     if (narrowsDev) this.#caller = undefined;
     if (!this.#caller) this.#admit(await authenticate(this.#context, token));
+    else if (this.#caller.grant.token) {
+      throw new RuntreeError('invalid_request', 'A socket keeps its first token. Open another with the new one.');
+    }
   }
 
   #admit(grant: Grant): void {

@@ -21,6 +21,7 @@ export function serveCommand(): Command {
           port,
           auth: 'keys',
           temporalUiUrl: process.env.RUNTREE_TEMPORAL_UI_URL || undefined,
+          metricsTenant: process.env.RUNTREE_METRICS_TENANT || undefined,
         });
         print(`listening on ${server.url}`);
         await stopped;

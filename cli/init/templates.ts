@@ -1,5 +1,3 @@
-import { VERSION } from '../version.js';
-
 export const FIRST_RUN = 'npx runtree run assistant "How many words are in this question?"';
 
 export const DESIGN = `// Every agent and toolset that a file in this folder exports is part of the design.
@@ -73,9 +71,6 @@ export const PACKAGE_JSON = `{
   "type": "module",
   "scripts": {
     "dev": "runtree dev"
-  },
-  "dependencies": {
-    "runtree": "^${VERSION}"
   }
 }
 `;

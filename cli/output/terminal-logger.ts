@@ -1,6 +1,7 @@
 import { levels, pino } from 'pino';
 import { RuntreeError } from '../../contracts/errors.js';
 import type { Logger } from '../../contracts/logger.js';
+import { recordCleaner } from '../../runtime/telemetry/clean-record.js';
 import { safeLine } from './safe-text.js';
 import { notify } from './terminal.js';
 
@@ -12,7 +13,8 @@ export function terminalLogger(): Logger {
   if (!LEVELS.includes(level)) {
     throw new RuntreeError('invalid_config', `RUNTREE_LOG_LEVEL is "${level}". Use one of ${LEVELS.join(', ')}.`);
   }
-  return pino({ level, base: null, timestamp: false }, { write: (record) => notify(describe(record)) });
+  const hooks = { streamWrite: recordCleaner(process.env) };
+  return pino({ level, base: null, timestamp: false, hooks }, { write: (record) => notify(describe(record)) });
 }
 
 function describe(record: string): string {

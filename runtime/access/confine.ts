@@ -40,6 +40,10 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
     if ((request.sessionId ?? sessionId) !== sessionId) throw notForTokens('start a run in another session');
     // Handlers may trust labels to say who the user is.
     if (request.labels !== undefined) throw notForTokens('set labels');
+    // Withholding a tool can switch a check off.
+    if (request.policy !== undefined) throw notForTokens('set a policy');
+    const affected = request.onBusy === 'steer' || request.onBusy === 'interrupt' ? await activeRunId() : null;
+    if (affected) await reach.control(affected);
     // One user's key must not collide with another's, or with the back end's.
     const ownKey = idempotencyKey && createHash('sha256').update(`${sessionId}\n${idempotencyKey}`).digest('hex');
     const { run, created } = await api.submit({ ...request, sessionId }, { idempotencyKey: ownKey }).catch(hideReason);
@@ -69,10 +73,10 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
         }
       }, options.signal),
     result: async (id, options) => view.run(await api.runs.result(await reach.run(id), options)),
-    cancel: async (id) => view.run(await api.runs.cancel(await reach.run(id))),
-    pause: async (id) => view.run(await api.runs.pause(await reach.run(id))),
-    resume: async (id) => view.run(await api.runs.resume(await reach.run(id))),
-    send: async (id, message) => view.run(await api.runs.send(await reach.run(id), message).catch(hideReason)),
+    cancel: async (id) => view.run(await api.runs.cancel(await reach.control(id))),
+    pause: async (id) => view.run(await api.runs.pause(await reach.control(id))),
+    resume: async (id) => view.run(await api.runs.resume(await reach.control(id))),
+    send: async (id, message) => view.run(await api.runs.send(await reach.control(id), message).catch(hideReason)),
     fork: refuse('fork a run'),
   };
 

@@ -6,10 +6,11 @@ import { noSuchRun, readRunRecord } from '../../store/reads/runs.js';
 import { noSuchSession } from '../../store/reads/sessions.js';
 import type { Store } from '../../store/store.js';
 import { readBlobMentions } from '../../store/tokens.js';
+import { notForTokens } from './grant.js';
 import type { TokenView } from './token-view.js';
 
 /** Each check gives its id back, or throws just what an id that does not exist would. */
-export type TokenReach = Record<'run' | 'session' | 'await' | 'blob', (id: string) => Promise<string>>;
+export type TokenReach = Record<'run' | 'control' | 'session' | 'await' | 'blob', (id: string) => Promise<string>>;
 
 export function tokenReach(store: Store, tenant: string, limits: TokenLimits, view: TokenView): TokenReach {
   const holds = async (runId: string): Promise<boolean> => {
@@ -20,6 +21,14 @@ export function tokenReach(store: Store, tenant: string, limits: TokenLimits, vi
     async run(id) {
       if (await holds(id)) return id;
       throw noSuchRun(id);
+    },
+    // A descendant has other guards than the run that the token's holder talks to, and may be there to check it.
+    async control(id) {
+      if (!(await holds(id))) throw noSuchRun(id);
+      const { parentId, agent } = await store.query((sql) => readRunRecord(sql, tenant, id));
+      if (limits.runId === null ? parentId === null && agent === (limits.agent ?? agent) : id === limits.runId)
+        return id;
+      throw notForTokens("steer a descendant, or another agent's run");
     },
     async session(id) {
       if (id === limits.sessionId) return id;

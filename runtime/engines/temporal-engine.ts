@@ -13,8 +13,8 @@ import type { RunStart } from '../../contracts/steps.js';
 import { RUN_WORKFLOW, WAKE_SIGNAL } from '../../workflows/names.js';
 import type { TemporalSettings } from '../settings.js';
 import type { Engine, Timing, WorkerOptions, WorkflowState } from './engine.js';
+import { type KeptWorker, keepRunning } from './keep-running.js';
 import { applySchedule } from './temporal-schedules.js';
-import type { RunningWorker } from './temporal-worker.js';
 
 const CALL_TIMEOUT_MS = 5_000;
 const HEALTH_TIMEOUT_MS = 2_000;
@@ -23,7 +23,7 @@ const HEALTH_TIMEOUT_MS = 2_000;
 export class TemporalEngine implements Engine {
   readonly #connection: Connection;
   readonly #client: Client;
-  #worker: RunningWorker | undefined;
+  #worker: KeptWorker | undefined;
 
   constructor(
     private readonly settings: TemporalSettings,
@@ -76,7 +76,7 @@ export class TemporalEngine implements Engine {
         this.#connection.workflowService.describeNamespace({ namespace }),
       )
       .then(
-        () => true,
+        () => this.#worker?.isRunning() ?? true,
         () => false,
       );
   }
@@ -93,7 +93,7 @@ export class TemporalEngine implements Engine {
   async work(steps: StepHandlers, options: WorkerOptions): Promise<void> {
     // The worker's native module is large, and a server never needs it.
     const { startWorker } = await import('./temporal-worker.js');
-    this.#worker = await startWorker(this.settings, steps, options, this.logger);
+    this.#worker = await keepRunning(() => startWorker(this.settings, steps, options, this.logger), this.logger);
   }
 
   async drain(): Promise<void> {

@@ -7,11 +7,8 @@ import { messageOf, RuntreeError } from '../../contracts/errors.js';
 import type { Logger } from '../../contracts/logger.js';
 import type { TemporalSettings } from '../settings.js';
 import type { WorkerOptions } from './engine.js';
+import type { RunningWorker } from './keep-running.js';
 import { HEARTBEAT_MS, toActivities } from './temporal-activities.js';
-
-export interface RunningWorker {
-  stop(): Promise<void>;
-}
 
 export function workflowBundlePath(): string {
   return createRequire(import.meta.url).resolve('#workflow-bundle');
@@ -49,15 +46,13 @@ export async function startWorker(
     return unreachable(cause);
   });
 
-  const stopped = worker
-    .run()
-    .catch((err: unknown) => logger.error({ err }, 'The Temporal worker has failed, and takes no more work'))
-    .finally(() => connection.close());
+  const ended = worker.run().finally(() => connection.close());
   return {
+    ended,
     stop: async () => {
       if (worker.getState() === 'RUNNING') worker.shutdown();
       const timer = setTimeout(() => shutdown.abort(), drainMs);
-      await stopped;
+      await ended.catch(() => {});
       clearTimeout(timer);
     },
   };

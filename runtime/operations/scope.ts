@@ -53,7 +53,7 @@ export function findAgent({ design }: Scope, name: string): AgentSpec {
   const known = [...design.agents.keys()].sort().join(', ');
   throw new RuntreeError(
     'not_found',
-    `There is no agent ${JSON.stringify(shorten(name, 200))}. The agents are: ${known}.`,
+    `There is no agent ${JSON.stringify(shorten(name, 200))}. The agents are: ${known}. After a change to the design, run \`runtree gen\`.`,
   );
 }
 

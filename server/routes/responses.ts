@@ -118,6 +118,7 @@ export const agent = named<AgentInfo>(
   'Agent',
   z.object({
     name: z.string(),
+    kind: z.enum(['agent', 'flow']),
     description: z.string(),
     tags: z.array(z.string()),
     input: jsonObject.nullable(),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { RuntreeError } from '../../contracts/errors.js';
 import type { App, ServerContext } from '../context.js';
+import { callerOf } from '../guard.js';
 import { route } from './schemas.js';
 
 const alive = z.object({ status: z.literal('ok') });
@@ -17,7 +18,7 @@ const prometheusText = { content: { 'text/plain': { schema: z.string() } } };
 
 const NO_REDIS = 'No answer from Redis. Runs go on, and subscribers get logged events, but no live text.';
 
-export function addStatusRoutes(app: App, { service }: ServerContext): void {
+export function addStatusRoutes(app: App, { service, metricsTenant }: ServerContext): void {
   app.get(
     '/healthz',
     route('public', 'getHealth', 'Whether the process serves', { response: { 200: alive } }),
@@ -40,7 +41,12 @@ export function addStatusRoutes(app: App, { service }: ServerContext): void {
   app.get(
     '/metrics',
     route('admin', 'getMetrics', "Get this process's metrics, for Prometheus", { response: { 200: prometheusText } }),
-    async (_request, reply) => {
+    async (request, reply) => {
+      if (metricsTenant !== undefined && callerOf(request).tenant !== metricsTenant)
+        throw new RuntreeError(
+          'forbidden',
+          "The metrics are for the operator's tenant alone (RUNTREE_METRICS_TENANT).",
+        );
       const { contentType, text } = await service.metrics();
       return reply.type(contentType).send(text);
     },

@@ -79,6 +79,11 @@ export const MIGRATIONS: readonly Migration[] = [
   memoryMigration,
 ];
 
+export function tooNew(version: number, known: number): RuntreeError {
+  const message = `The store has schema version ${version}, and this runtree knows only ${known}. Upgrade runtree.`;
+  return new RuntreeError('invalid_config', message);
+}
+
 /** Brings the schema up to date in one locked transaction, so that any number of processes may start at once. */
 export async function migrate(database: Database, migrations: readonly Migration[] = MIGRATIONS): Promise<void> {
   const { dialect } = database;
@@ -91,12 +96,7 @@ export async function migrate(database: Database, migrations: readonly Migration
       sql,
     );
     const applied = (await sql.selectFrom('runtree_migrations').select('version').execute()).length;
-    if (applied > migrations.length) {
-      throw new RuntreeError(
-        'invalid_config',
-        `The store has schema version ${applied}, and this runtree knows only ${migrations.length}. Upgrade runtree.`,
-      );
-    }
+    if (applied > migrations.length) throw tooNew(applied, migrations.length);
     for (const [index, migration] of migrations.entries()) {
       if (index < applied) continue;
       for (const statement of migration(types)) await raw.raw(statement).execute(sql);

@@ -16,10 +16,18 @@ export async function openDatabase(url: string, root: string): Promise<Database>
   }
 }
 
-async function connect(url: string, root: string): Promise<Database> {
-  if (/^postgres(ql)?:\/\//.test(url)) return (await import('./postgres.js')).openPostgres(url);
+export async function connect(url: string, root: string): Promise<Database> {
+  const path = sqlitePath(url, root);
+  return path === undefined
+    ? (await import('./postgres.js')).openPostgres(url)
+    : (await import('./sqlite.js')).openSqlite(path);
+}
+
+/** Undefined for PostgreSQL. */
+export function sqlitePath(url: string, root: string): string | undefined {
+  if (/^postgres(ql)?:\/\//.test(url)) return undefined;
   const path = url.startsWith('file:///') ? fileURLToPath(url) : /^file:(?:\/\/)?(.+)$/s.exec(url)?.[1];
   // The URL is left out of the message, as it may hold a password.
   if (!path) throw new RuntreeError('invalid_config', 'The database URL must be postgres://… or file:<path>.');
-  return (await import('./sqlite.js')).openSqlite(path === ':memory:' ? path : resolve(root, path));
+  return path === ':memory:' ? path : resolve(root, path);
 }

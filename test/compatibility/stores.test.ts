@@ -42,7 +42,7 @@ describeWith(['temporal', 'postgres'], 'recorded stores', () => {
         RUNTREE_DATABASE_URL: await restore[database](folder),
       };
       const service = await openForTest(fixtureConfig(), env);
-      expect(await service.authenticate(key)).toMatchObject({ tenant: TENANT });
+      expect(await service.access.authenticate(key)).toMatchObject({ tenant: TENANT });
 
       const api = service.as({ tenant: TENANT });
       // Later versions may add fields.

@@ -35,8 +35,8 @@ describeEngines('control', (open) => {
     expect(run.treeUsage.estimated).toBe(true);
     expect((await runtime.runs.cancel(id)).status).toBe('canceled');
     expect(await runtime.log(id)).toEqual(run.events);
-    for (const refused of [runtime.runs.pause(id), runtime.runs.send(id, { content: 'Hi' })]) {
-      await expect(refused).rejects.toMatchObject({ code: 'run_ended' });
+    for (const refused of [() => runtime.runs.pause(id), () => runtime.runs.send(id, { content: 'Hi' })]) {
+      await expect(refused()).rejects.toMatchObject({ code: 'run_ended' });
     }
   });
 

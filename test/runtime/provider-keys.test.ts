@@ -53,6 +53,18 @@ describe("a tenant's provider key", () => {
     await expect(acme.providerKeys.set('anthropic', { apiKey: PLANTED })).rejects.toThrow('Expected one of: openai');
   });
 
+  it('is never sent to two endpoints', async () => {
+    const at = (port) => ({ model: 'openai-chat:gpt-test', baseUrl: `http://127.0.0.1:${port}`, apiKey: 'ours' });
+    const open = (second) =>
+      openForTest(
+        { design: [], models: { default: [at(1), second] } },
+        { ...memoryEnv(), RUNTREE_MASTER_KEY: newMaster() },
+      );
+    await expect(open(at(2))).rejects.toThrow('keyName');
+    const { providerKeys } = await open({ ...at(2), keyName: 'spare' });
+    await expect(providerKeys.set('other', { apiKey: PLANTED })).rejects.toThrow('Expected one of: openai, spare');
+  });
+
   it('can be required, and needs a master key', async () => {
     const { provider, acme } = await setUp(memoryEnv(), { model: { tenantKeys: 'required' } });
     expect((await acme.run('a')).error).toMatchObject({

@@ -160,7 +160,13 @@ describe('telemetry', () => {
     const work = (_, { log }) => {
       const err = new Error('postgres://user:hunter2@db refused from-the-environment');
       log.warn(
-        { err, request: { headers: { authorization: 'opaque', accept: 'kept' } }, inputTokens: 5 },
+        {
+          err,
+          request: { headers: { authorization: 'opaque', accept: 'kept' } },
+          inputTokens: 5,
+          secretAccessKey: 'opaque',
+          private_key: 'opaque',
+        },
         'Sent Bearer abcdefgh12345',
       );
     };

@@ -42,6 +42,13 @@ describe('with keys', () => {
     expect(runs).toEqual([[expect.any(String)], [expect.not.stringContaining(String(runs[0]))]]);
   });
 
+  it("the metrics can be kept for the operator's tenant", async () => {
+    const { url } = await stack.serve({ metricsTenant: 'ops' });
+    const statusFor = async (key) =>
+      (await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${key}` } })).status;
+    expect([await statusFor(stack.key), await statusFor(await stack.keyOf('ops'))]).toEqual([403, 200]);
+  });
+
   it('a page of any origin may call, and read errors and streams', async () => {
     const origin = 'https://page.test';
     const asking = { origin, authorization: '', 'access-control-request-method': 'POST' };

@@ -50,10 +50,18 @@ describe('a body', () => {
 
   it.each([
     ['bodyBytes', () => Buffer.alloc(limits.bodyBytes + 1, ' ')],
+    ['values', () => Buffer.from(`[${'0,'.repeat(limits.values)}0]`)],
     ['nesting', () => Buffer.from(`{"agent":"clerk","input":${'['.repeat(100_000)}${']'.repeat(100_000)}}`)],
   ] as const)('over the limit %s gets a 413 that names it', async (limit, body) => {
     const details = { limit, max: limits[limit] };
     expect(await request('POST', '/v1/runs', body())).toMatchObject(failure(413, 'too_large', { details }));
+  });
+
+  it('that is large is checked only up to its first fault', async () => {
+    const faults = async (count) =>
+      (await request('POST', '/v1/agents/clerk/chat', { id: 's', messages: Array(count).fill({}) })).body.error.details;
+    expect((await faults(50)).at(-1).path).not.toMatch(/^messages\[0\]/);
+    expect((await faults(50_000)).at(-1).path).toMatch(/^messages\[0\]/);
   });
 
   it('may have any number of brackets inside its strings', async () => {

@@ -97,7 +97,12 @@ function suite(postgres: boolean) {
     const { runs, awaits } = await holder({ sessionId: 'new', agent: 'clerk', scopes: ['run', 'approve'] });
     expect(await awaits.list()).toEqual({ awaits: [], next: null });
     const request = { agent: 'clerk', input: play(calls(['kit_refund', { amount: 7 }]), 'Refunded') };
-    for (const other of [{ agent: 'wired' }, { sessionId: 's' }, { labels: { user: 'root' } }]) {
+    for (const other of [
+      { agent: 'wired' },
+      { sessionId: 's' },
+      { labels: { user: 'root' } },
+      { policy: { maxTurns: 1 } },
+    ]) {
       await expect(runs.start({ ...request, ...other })).rejects.toMatchObject(forbidden);
     }
     const options = { idempotencyKey: 'once' };
@@ -113,6 +118,27 @@ function suite(postgres: boolean) {
     await expect(watcher.runs.cancel(run.id)).rejects.toMatchObject(forbidden);
     await awaits.answer(String(open?.id), { approved: true });
     expect((await runs.result(run.id)).output).toBe('Refunded');
+  });
+
+  it("steers neither a descendant nor another agent's run", async () => {
+    const { id } = await start([calls(['clerk', { message: play(calls(['kit_refund', { amount: 1 }])) }])], {
+      sessionId: 'mixed',
+    });
+    await expect.poll(async () => (await stack.client.awaits.list({ runId: id })).awaits).toHaveLength(1);
+    const childId = String((await stack.client.runs.tree(id)).children[0]?.id);
+    const [ofRun, ofOther] = [
+      await holder({ runId: id, scopes: ['run'] }),
+      await holder({ sessionId: 'mixed', agent: 'wired', scopes: ['run'] }),
+    ];
+    for (const attempt of [
+      () => ofRun.runs.send(childId, { content: 'Hi' }),
+      () => ofRun.runs.cancel(childId),
+      () => ofOther.runs.pause(id),
+      () => ofOther.runs.start({ agent: 'wired', input: 'Hi', onBusy: 'steer' }),
+    ]) {
+      await expect(attempt()).rejects.toMatchObject(forbidden);
+    }
+    expect((await ofRun.runs.cancel(id)).status).toBe('canceled');
   });
 
   it('has no more than the key that makes it, and refuses a request that makes no sense', async () => {
