@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { parseDuration } from '../../contracts/duration.js';
-import { type JsonObject, jsonSchema } from '../../contracts/json.js';
+import { isJsonObject, type Json, type JsonObject, jsonSchema } from '../../contracts/json.js';
 import type { AgentSpec, Design, ToolSpec } from '../../dsl/design.js';
 import { toolAsFlow } from '../../dsl/flow/tool-as-flow.js';
 import { modelNames } from '../../dsl/names.js';
@@ -54,7 +54,8 @@ function exposedTool(target: AgentSpec | ToolSpec, name: string): ExposedTool {
     agent: id,
     inputKey: call.key,
     inputSchema: input,
-    outputSchema: output && Object.keys(output.schema).length > 0 ? withRootType(output.schema) : null,
+    outputSchema:
+      output && Object.keys(output.schema).length > 0 ? withRootType(withPortableTuples(output.schema)) : null,
   };
 }
 
@@ -67,4 +68,16 @@ function descriptionOf(target: AgentSpec | ToolSpec): string {
 /** MCP knows an object by the `type` at the root, which a union of objects lacks. */
 function withRootType(root: JsonObject): JsonObject {
   return describesObjects(root) ? { ...root, type: 'object' } : root;
+}
+
+/**
+ * SDK 1 checks results by draft 7, where a tuple's `items: false` refuses every item. `unevaluatedItems` says the same
+ * in 2020-12, and draft 7 ignores it.
+ */
+function withPortableTuples(root: JsonObject): JsonObject {
+  return JSON.parse(JSON.stringify(root), (_key, node: Json) => {
+    if (!isJsonObject(node) || !Array.isArray(node.prefixItems) || node.items === undefined) return node;
+    const { items, ...rest } = node;
+    return { ...rest, unevaluatedItems: items };
+  });
 }
