@@ -8,7 +8,7 @@ export async function removeTrees(
 ): Promise<void> {
   await sql.deleteFrom('idempotency').where('run_id', 'in', roots).execute();
   // `runs` goes last, as `roots` may be a query on it.
-  for (const table of ['events', 'blobs', 'awaits', 'tool_cache', 'runs'] as const) {
+  for (const table of ['events', 'blobs', 'awaits', 'tool_cache', 'messages', 'indexed_trees', 'runs'] as const) {
     await sql.deleteFrom(table).where('root_id', 'in', roots).execute();
   }
 }
