@@ -2,17 +2,51 @@
 
 import type { BaseConfig, ModelChain, ToolContext } from 'runtree';
 import type {
+  FilesEditArgs,
+  FilesEditResult,
+  FilesListArgs,
+  FilesListResult,
+  FilesReadArgs,
+  FilesReadResult,
+  FilesSearchArgs,
+  FilesSearchResult,
+  FilesWriteArgs,
+  FilesWriteResult,
   PackagesDescribeArgs,
   PackagesDescribeResult,
-  PackagesListArgs,
-  PackagesListResult,
-  PackagesReadArgs,
-  PackagesReadResult,
   ProjectDependenciesArgs,
   ProjectDependenciesResult,
   ReportWriteArgs,
   ReportWriteResult,
+  ResearchChooseArgs,
+  ResearchChooseResult,
+  ResearchPublishArgs,
+  ResearchPublishResult,
+  ResearchReviewArgs,
+  ResearchReviewResult,
+  SourcesReadArgs,
+  SourcesReadResult,
+  SourcesSearchArgs,
+  SourcesSearchResult,
 } from './types.js';
+
+/**
+ * The handlers of `files`.
+ *
+ * Text files below one folder
+ */
+export type FilesHandlers = {
+  /** Read a text file, a page at a time */
+  read: (args: FilesReadArgs, context: ToolContext) => FilesReadResult | Promise<FilesReadResult>;
+  /** List a folder or, with a glob, all that fits below it */
+  list: (args: FilesListArgs, context: ToolContext) => FilesListResult | Promise<FilesListResult>;
+  /** Find the lines that hold a text, in a file or in all text files below a folder */
+  search: (args: FilesSearchArgs, context: ToolContext) => FilesSearchResult | Promise<FilesSearchResult>;
+  /** Create a text file with its folders, or replace all of its text */
+  write: (args: FilesWriteArgs, context: ToolContext) => FilesWriteResult | Promise<FilesWriteResult>;
+  /** Replace an exact piece of text in a file */
+  edit: (args: FilesEditArgs, context: ToolContext) => FilesEditResult | Promise<FilesEditResult>;
+};
 
 /**
  * The handlers of `packages`.
@@ -22,10 +56,6 @@ import type {
 export type PackagesHandlers = {
   /** Read the version, licence, deprecation, install scripts and Node range of an installed package */
   describe: (args: PackagesDescribeArgs, context: ToolContext) => PackagesDescribeResult | Promise<PackagesDescribeResult>;
-  /** List the files at the top of a package's folder */
-  list: (args: PackagesListArgs, context: ToolContext) => PackagesListResult | Promise<PackagesListResult>;
-  /** Read the start of a text file in a package */
-  read: (args: PackagesReadArgs, context: ToolContext) => PackagesReadResult | Promise<PackagesReadResult>;
 };
 
 /**
@@ -48,6 +78,32 @@ export type ReportHandlers = {
   write: (args: ReportWriteArgs, context: ToolContext) => ReportWriteResult | Promise<ReportWriteResult>;
 };
 
+/**
+ * The handlers of `research`.
+ *
+ * The steps of the flow research
+ */
+export type ResearchHandlers = {
+  /** Pick the sources to read from the results of all queries */
+  choose: (args: ResearchChooseArgs, context: ToolContext) => ResearchChooseResult | Promise<ResearchChooseResult>;
+  /** Sort the claims by their checks, and make sure that each check's evidence is in the source */
+  review: (args: ResearchReviewArgs, context: ToolContext) => ResearchReviewResult | Promise<ResearchReviewResult>;
+  /** Write the report as Markdown, with numbered citations */
+  publish: (args: ResearchPublishArgs, context: ToolContext) => ResearchPublishResult | Promise<ResearchPublishResult>;
+};
+
+/**
+ * The handlers of `sources`.
+ *
+ * The folder that the label `documents` names, or else the web if a search back end is set
+ */
+export type SourcesHandlers = {
+  /** Find sources, the best first */
+  search: (args: SourcesSearchArgs, context: ToolContext) => SourcesSearchResult | Promise<SourcesSearchResult>;
+  /** Read a source, a part at a time */
+  read: (args: SourcesReadArgs, context: ToolContext) => SourcesReadResult | Promise<SourcesReadResult>;
+};
+
 /** All that the design needs from `runtree.config.ts`. */
 export interface ProjectConfig extends BaseConfig {
   /** A model, or a chain of fallbacks, by key. */
@@ -57,8 +113,11 @@ export interface ProjectConfig extends BaseConfig {
   };
   /** Handlers, by toolset and tool. */
   tools: {
+    files: FilesHandlers;
     packages: PackagesHandlers;
     project: ProjectHandlers;
     report: ReportHandlers;
+    research: ResearchHandlers;
+    sources: SourcesHandlers;
   };
 }

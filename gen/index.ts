@@ -3,11 +3,20 @@
 import type { Config } from 'runtree';
 import {
   audit as auditAgent,
+  files as filesToolset,
   inspector as inspectorAgent,
   packages as packagesToolset,
   project as projectToolset,
   report as reportToolset,
 } from '../designs/audit.js';
+import {
+  checker as researchCheckerAgent,
+  planner as researchPlannerAgent,
+  reader as researchReaderAgent,
+  research as researchFlow,
+  sources as sourcesToolset,
+  writer as researchWriterAgent,
+} from '../designs/research.js';
 import type { ProjectConfig } from './handlers.js';
 
 export { createClient, type Types } from './client.js';
@@ -17,10 +26,17 @@ export type * from './types.js';
 
 const design: NonNullable<Config['design']> = [
   auditAgent,
+  filesToolset,
   inspectorAgent,
   packagesToolset,
   projectToolset,
   reportToolset,
+  researchCheckerAgent,
+  researchPlannerAgent,
+  researchReaderAgent,
+  researchFlow,
+  sourcesToolset,
+  researchWriterAgent,
 ];
 
 /** Joins the design to its models and functions. A missing or mistyped one does not compile. */

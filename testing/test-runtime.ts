@@ -31,6 +31,8 @@ export interface Trace extends Run {
 export interface TraceOptions extends Omit<StartRequest, 'agent' | 'input'> {
   /** Stands in for the person. Without it, a run that waits for one is an error, and not a test that hangs. */
   onAwait?(open: Await): Answer | Promise<Answer>;
+  /** Cancels the run, whose trace is then given as any other. */
+  signal?: AbortSignal;
 }
 
 export interface TestRuntime extends Runtime {
@@ -52,13 +54,19 @@ export async function createTestRuntime(
   });
   return {
     ...runtime,
-    run: async (agent, input, { onAwait, ...request } = {}) => {
+    run: async (agent, input, { onAwait, signal, ...request } = {}) => {
       const { id } = await runtime.runs.start({ ...request, agent, input });
+      // It fails only if the runtime is closed, which also ends the trace.
+      const cancel = (): void => void runtime.runs.cancel(id).catch(() => {});
+      if (signal?.aborted) cancel();
+      signal?.addEventListener('abort', cancel);
       try {
         return await trace(runtime, id, onAwait);
       } catch (error) {
         await runtime.runs.cancel(id);
         throw error;
+      } finally {
+        signal?.removeEventListener('abort', cancel);
       }
     },
   };

@@ -1,1 +1,1 @@
-export {};
+export { type EvalCheck, type EvalScenario, type EvalSuite, type EvalSuiteOptions, evalSuite } from './definition.js';

@@ -1,15 +1,9 @@
-import { createReadStream } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
-import { type ToolContext, ToolError } from 'runtree';
 import { z } from 'runtree/dsl';
 import semver from 'semver';
 import type { PackagesHandlers } from '../../gen/index.js';
-import { decode, packageDir, projectDir, readJson, within } from './project-files.js';
+import { packageDir, projectDir, readJson, within } from './project-files.js';
 
 const INSTALL_HOOKS = ['preinstall', 'install', 'postinstall'];
-const MAX_READ_BYTES = 4_000;
-const MAX_FILES = 200;
 
 // Published manifests hold all kinds of things. A field of another shape counts as absent.
 const text = z.string().min(1).nullable().catch(null);
@@ -54,28 +48,7 @@ export const packages: PackagesHandlers = {
         : null,
     };
   },
-
-  async list({ name }, context) {
-    const entries = await readdir(await installedDir(name, context), { withFileTypes: true });
-    const files = entries.map((entry) => (entry.isDirectory() ? `${entry.name}/` : entry.name));
-    // Capitals sort first, so a long list keeps its LICENSE and README.
-    return { files: files.sort().slice(0, MAX_FILES) };
-  },
-
-  async read({ name, path }, context) {
-    const file = await within(await installedDir(name, context), path);
-    const info = file ? await stat(file) : undefined;
-    if (!file || !info?.isFile()) throw new ToolError(`${name} has no file ${path}.`);
-    const bytes = await buffer(createReadStream(file, { end: MAX_READ_BYTES - 1 }));
-    return { text: decode(bytes), truncated: info.size > MAX_READ_BYTES };
-  },
 };
-
-async function installedDir(name: string, context: ToolContext): Promise<string> {
-  const dir = await packageDir(await projectDir(context), name);
-  if (!dir || !(await stat(dir)).isDirectory()) throw new ToolError(`${name} is not installed.`);
-  return dir;
-}
 
 function satisfies(version: string, range: string): boolean | null {
   const options = { loose: true, includePrerelease: true };

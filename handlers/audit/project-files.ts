@@ -27,13 +27,20 @@ export async function within(top: string, path: string): Promise<string | undefi
   throw new ToolError(`${path} leads outside ${top}, so it is not read.`, { code: 'outside_project' });
 }
 
+/** The root of the file tools. With the whole project as their root, a model could read its `.env`. */
+export async function modulesDir(context: Pick<ToolContext, 'labels'>): Promise<string> {
+  const dir = await within(await projectDir(context), 'node_modules');
+  if (!dir) throw new ToolError('The project has no node_modules.');
+  return dir;
+}
+
 export async function packageDir(project: string, name: string): Promise<string | undefined> {
   if (!PACKAGE_NAME.test(name)) throw new ToolError(`${JSON.stringify(name)} is not the name of a package.`);
   return within(project, join('node_modules', name));
 }
 
 /** Text as editors save it: UTF-8, or UTF-16 with a byte-order mark. */
-export function decode(bytes: Uint8Array): string {
+function decode(bytes: Uint8Array): string {
   const mark = Buffer.from(bytes.subarray(0, 2)).toString('hex');
   return new TextDecoder({ fffe: 'utf-16le', feff: 'utf-16be' }[mark] ?? 'utf-8').decode(bytes);
 }

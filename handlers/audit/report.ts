@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import type { z } from 'runtree/dsl';
 import type { auditReport } from '../../designs/audit.js';
 import type { ReportHandlers } from '../../gen/index.js';
+import { plain } from '../plain-markdown.js';
 import { projectDir } from './project-files.js';
 
 type AuditReport = z.infer<typeof auditReport>;
@@ -19,16 +20,13 @@ export const report: ReportHandlers = {
   },
 };
 
-/** Packages and models wrote this text, so none of it may become markup, a link or a terminal's escape. */
-const plain = (text: string | null): string =>
-  (text ?? 'none')
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .replace(/[\\`*_[\]<>|&~]|:(?=\/\/)|(?<=www)\./gi, '\\$&')
-    .trim();
-
 function table(headings: string[], rows: (string | null)[][]): string {
   if (rows.length === 0) return 'None.';
-  const lines = [headings, headings.map(() => '---'), ...rows.map((cells) => cells.map(plain))];
+  const lines = [
+    headings,
+    headings.map(() => '---'),
+    ...rows.map((cells) => cells.map((cell) => plain(cell ?? 'none'))),
+  ];
   return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 

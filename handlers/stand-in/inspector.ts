@@ -1,9 +1,14 @@
+import { posix } from 'node:path';
+import { z } from 'runtree/dsl';
 import type { ScriptedReply } from 'runtree/testing';
-import { dependency, fileList, fileText, packageFacts } from '../../designs/audit.js';
+import { dependency, packageFacts } from '../../designs/audit.js';
 import { type Conversation, streamed } from './conversation.js';
 import { findingsOf, type Verdict } from './findings.js';
 
 const LICENSE_FILE = /^(mit-|un)?(licen[cs]e|copying)[^/]*$/i;
+
+const listing = z.object({ entries: z.array(z.object({ path: z.string(), type: z.string() })) });
+const page = z.object({ text: z.string() });
 
 /** The inspector's next turn: describe and list the package, read its licence file, give the verdict. */
 export function inspectorTurn({ input, callsOf }: Conversation): ScriptedReply {
@@ -15,7 +20,7 @@ export function inspectorTurn({ input, callsOf }: Conversation): ScriptedReply {
       chunks: streamed(`Looking at ${name}.`),
       toolCalls: [
         { name: 'packages_describe', args: { name, range } },
-        { name: 'packages_list', args: { name } },
+        { name: 'files_list', args: { path: name } },
       ],
     };
   }
@@ -32,12 +37,16 @@ export function inspectorTurn({ input, callsOf }: Conversation): ScriptedReply {
     });
   }
 
-  const files = fileList.safeParse(callsOf('packages_list')[0]?.result).data?.files ?? [];
-  const path = files.find((file) => LICENSE_FILE.test(file));
-  const [read] = callsOf('packages_read');
-  if (path && !read) return { toolCalls: [{ name: 'packages_read', args: { name, path } }] };
+  const [listed] = callsOf('files_list');
+  const entries = listing.safeParse(listed?.result).data?.entries ?? [];
+  const file = entries.find(({ path, type }) => type !== 'folder' && LICENSE_FILE.test(posix.basename(path)));
+  const [read] = callsOf('files_read');
+  if (file && !read) return { toolCalls: [{ name: 'files_read', args: { path: file.path, length: 4_000 } }] };
 
-  const findings = findingsOf(wanted, facts, fileText.safeParse(read?.result).data?.text);
+  const unread = listed?.error ?? read?.error;
+  // Files that could not be read are not known to lack a licence.
+  const findings = findingsOf(wanted, facts, unread ? '' : page.safeParse(read?.result).data?.text);
+  if (unread) findings.push({ severity: 'low', message: `Its licence file was not read: ${unread.message}` });
   return answer({ name, version: facts.version, license: facts.license, findings });
 }
 

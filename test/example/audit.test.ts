@@ -2,7 +2,6 @@ import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { createRuntime } from 'runtree';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { packages } from '../../handlers/audit/packages.js';
 import { chooseModel } from '../../handlers/choose-model.js';
 import config from '../../runtree.config.js';
 import { tempDir } from '../support/services.js';
@@ -112,22 +111,32 @@ describe('the audit, driven by its stand-in', () => {
 });
 
 describe("the audit's file tools", () => {
-  it('stay inside the package, by path and by link', async () => {
+  it('stay inside node_modules, by path and by link', async () => {
     const outside = folderWith({ secret: 'outside', 'package.json': {} });
     const project = folderWith({ '.env': 'secret', ...installed('a') });
     symlinkSync(join(outside, 'secret'), join(project, 'node_modules/a/link'));
     symlinkSync(outside, join(project, 'node_modules/linked'));
-    const read = (name: string, path: string) => packages.read({ name, path }, { labels: { project } });
+    const read = (path: string, folder = project) => config.tools.files.read({ path }, { labels: { project: folder } });
 
-    expect((await read('a', 'LICENSE')).text).toContain('MIT');
-    for (const [name, path] of [
-      ['a', '../../.env'],
-      ['a', join(outside, 'secret')],
-      ['a', 'link'],
-      ['linked', 'secret'],
-    ]) {
-      await expect(read(name, path)).rejects.toMatchObject({ code: 'outside_project' });
-    }
+    expect((await read('a/LICENSE')).text).toContain('MIT');
+    for (const path of ['a/../../.env', join(outside, 'secret'), 'a/link', 'linked/secret'])
+      await expect(read(path)).rejects.toMatchObject({ code: 'outside_root' });
+
+    const linked = folderWith({});
+    symlinkSync(outside, join(linked, 'node_modules'));
+    await expect(read('secret', linked)).rejects.toMatchObject({ code: 'outside_project' });
+  });
+
+  it("do not make a workspace's package look as if it had no licence file", async () => {
+    const project = folderWith({
+      'package.json': { dependencies: { own: '1' } },
+      'packages/own/package.json': { version: '1.0.0', license: 'MIT' },
+      'node_modules/.keep': '',
+    });
+    symlinkSync('../packages/own', join(project, 'node_modules/own'));
+    expect((await audit(project)).findings).toEqual({
+      own: 'low: Its licence file was not read: own leads outside the root folder.',
+    });
   });
 });
 

@@ -27,7 +27,7 @@ export function installed(name: string, manifest: object = {}, license = MIT) {
 /** The example in a folder of its own, so that its runs stay out of the checkout. */
 export function copyOfExample() {
   const root = emptyProject();
-  for (const path of ['designs', 'handlers', 'gen', 'runtree.config.ts']) {
+  for (const path of ['designs', 'handlers', 'gen', 'documents', 'runtree.config.ts']) {
     cpSync(join(checkout, path), join(root, path), { recursive: true });
   }
   symlinkSync(join(checkout, 'node_modules', 'semver'), join(root, 'node_modules', 'semver'), 'junction');

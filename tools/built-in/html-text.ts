@@ -1,4 +1,5 @@
 import { Parser } from 'htmlparser2';
+import { RuntreeError } from '../../contracts/errors.js';
 
 const names = (list: string): Set<string> => new Set(list.split(' '));
 
@@ -8,6 +9,8 @@ const PARAGRAPHS = names('p blockquote table dl figure section article main hr a
 const LINES = names('div br tr dt dd caption figcaption summary fieldset form');
 /** Indentation stops growing here, so that the text of a deeply nested list stays linear in size. */
 const MAX_INDENT = 8;
+/** The parser's time for each tag grows with the depth, so that without a limit a page could block it for minutes. */
+const MAX_DEPTH = 1_000;
 
 /** Collects text, and writes breaks and Markdown markers only once some text follows them. */
 class Writer {
@@ -135,12 +138,15 @@ export function htmlToText(html: string): { title: string | null; text: string }
       return marked(`${indent}${number === null ? '-' : `${number}.`} `, 1);
     }
     if (name === 'td' || name === 'th') emit((writer) => writer.separate(' | '));
-    if (PARAGRAPHS.has(name)) return block(2);
+    if (PARAGRAPHS.has(name)) return block(lists.length > 0 ? 1 : 2);
     return LINES.has(name) ? block(1) : undefined;
   }
 
   new Parser({
-    onopentag: (name, attributes) => endings.push(open(name, attributes)),
+    onopentag(name, attributes) {
+      if (endings.push(open(name, attributes)) > MAX_DEPTH)
+        throw new RuntreeError('invalid_request', `The HTML nests more than ${MAX_DEPTH} elements. Close its tags`);
+    },
     onclosetag: () => endings.pop()?.(),
     ontext(text) {
       if (inside.hidden > 0) return;
