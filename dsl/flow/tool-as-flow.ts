@@ -47,9 +47,11 @@ export function toolAsFlow(tool: ToolSpec): AgentSpec {
   };
 }
 
+export const isToolFlow = (agent: string): boolean => agent.includes('.');
+
 /** The error of a run. That of such a flow is given as its call had it, since the caller knows of no node. */
 export function toolErrorOf(agent: string, error: ErrorInfo): ErrorInfo {
   const prefix = `The node ${NODE.name} failed: `;
-  const wrapped = agent.includes('.') && error.message.startsWith(prefix);
+  const wrapped = isToolFlow(agent) && error.message.startsWith(prefix);
   return wrapped ? { code: error.code, message: error.message.slice(prefix.length) } : error;
 }

@@ -25,6 +25,12 @@ function unknownName({ agents, toolsets }: Design, name: string): string {
   return `The design has nothing named ${JSON.stringify(name)}. ${known}`;
 }
 
+/** Each tool would count as an agent of its own, and `search` would never find what `save` had saved. */
+function needsCallingAgent(target: Target): boolean {
+  const origin = target.kind === 'tool' ? target.origin : undefined;
+  return origin?.kind === 'memory' && origin.serves === 'notes' && origin.scope === 'agent' && !origin.agent;
+}
+
 /** What `mcp.expose` names, each once and in its order. Throws with every name that does not fit. */
 export function exposedTargets(design: Design, { expose = [] }: McpConfig = {}): Target[] {
   const issues: Issue[] = [];
@@ -34,6 +40,8 @@ export function exposedTargets(design: Design, { expose = [] }: McpConfig = {}):
     if (!found) report(unknownName(design, name));
     else if (found.length === 0) report(`The design holds no tools of ${name}. Expose an agent that uses it instead`);
     else if (name === RESULT_TOOL || name === CANCEL_TOOL) report(`The server has its own ${name}. Rename yours`);
+    else if (found.some(needsCallingAgent))
+      report(`${name} keeps the calling agent's notes. Say whose, with \`agent\``);
     return found ?? [];
   });
   if (issues.length > 0) throw invalidConfig(issues);

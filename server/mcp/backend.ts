@@ -6,7 +6,7 @@ import type { Catalog } from '../../runtime/mcp/catalog.js';
 /** What one request is served from. */
 export interface Backend {
   /** It has no way to answer an await, so no call can approve itself, whatever the key's scopes. */
-  api: { runs: Api['runs']; awaits: Pick<Api['awaits'], 'list'> };
+  api: Pick<Api, 'runs' | 'blobs'> & { awaits: Pick<Api['awaits'], 'list'> };
   catalog: Catalog;
   /** Aborts when calls must stop waiting for their runs. */
   stop?: AbortSignal;

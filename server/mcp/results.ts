@@ -23,14 +23,14 @@ export function errorResult({ code, message }: ErrorInfo, meta: Record<string, J
   return { isError: true, content: textContent(`${code}: ${message}`), _meta: { ...meta, 'runtree/error': code } };
 }
 
-export function endedResult(run: Run, { outputSchema }: ExposedTool): CallToolResult {
+export function endedResult(run: Run, { outputSchema }: ExposedTool, files: ContentBlock[]): CallToolResult {
   const { id, status, output, error, stoppedBy } = run;
   const meta = { [RUN_ID]: id, 'runtree/status': status, ...(stoppedBy && { 'runtree/stoppedBy': stoppedBy }) };
   if (status !== 'completed')
     return errorResult(toolErrorOf(run.agent, error ?? errorInfo('canceled', 'The run was canceled.')), meta);
   const content = contentOf(output);
   const structured = outputSchema !== null || (isJsonObject(output) && content !== output.content);
-  return { content, ...(structured && { structuredContent: output }), _meta: meta };
+  return { content: [...content, ...files], ...(structured && { structuredContent: output }), _meta: meta };
 }
 
 /** It is an error, since any other result must fit the tool's output schema, and would be taken for the answer. */

@@ -4,6 +4,7 @@ import { isEnded, type Run } from '../../contracts/run.js';
 import type { ExposedTool } from '../../runtime/mcp/catalog.js';
 import { explain } from '../errors.js';
 import type { Call } from './backend.js';
+import { filesOf } from './files.js';
 import { describeEvent, describeState } from './progress.js';
 import { endedResult, pendingResult, RUN_ID } from './results.js';
 
@@ -19,13 +20,14 @@ export async function waitForRun(
   run: Run,
   { replay }: { replay: boolean },
 ): Promise<CallToolResult> {
-  if (isEnded(run.status)) return endedResult(run, tool);
   const { api, stop, logger } = call;
+  const resultOf = async (ended: Run): Promise<CallToolResult> => endedResult(ended, tool, await filesOf(api, ended));
   try {
+    if (isEnded(run.status)) return await resultOf(run);
     await follow(call, run, replay);
     if (stop?.aborted) return pendingResult(run.id, `This server can no longer follow run ${run.id}.`);
     const now = await api.runs.get(run.id);
-    return isEnded(now.status) ? endedResult(now, tool) : pendingResult(run.id, await stateOf(call, now));
+    return isEnded(now.status) ? await resultOf(now) : pendingResult(run.id, await stateOf(call, now));
   } catch (thrown) {
     return pendingResult(run.id, `Run ${run.id} could not be followed: ${explain(thrown, logger).error.message}`);
   }

@@ -11,7 +11,15 @@ describe.each(CLIENTS)('a client on %s', (kind) => {
   it('is offered what is exposed, without injected arguments or uiOnly fields', async () => {
     const { tools } = await open(kind);
     const desk = ['give', 'finish', 'find', 'either', 'spot', 'flaky', 'refuse'].map((name) => `desk_${name}`);
-    const rest = ['kit_refund', 'kit_fill', 'runtree_result', 'runtree_cancel'];
+    const rest = [
+      'kit_refund',
+      'kit_fill',
+      'board_save',
+      'board_search',
+      'unix_cat',
+      'runtree_result',
+      'runtree_cancel',
+    ];
     expect(tools.map(({ name }) => name)).toEqual(['clerk', 'judge', 'double', 'relay', ...desk, ...rest]);
     const find = tools.find(({ name }) => name === 'desk_find');
     expect(Object.keys(find.inputSchema.properties)).toEqual(['id']);
@@ -121,6 +129,13 @@ describe('a tool', () => {
         content: [{ type: 'text' }],
         structuredContent: value,
       });
+  });
+
+  it('needs no handler, if it is a command or keeps notes', async () => {
+    const { call } = await open();
+    expect((await call('unix_cat', { value: 'copied' })).structuredContent).toEqual({ value: 'copied' });
+    await call('board_save', { text: 'The shop opens at nine' });
+    expect(textOf(await call('board_search', { query: 'shop' }))).toContain('opens at nine');
   });
 
   it('is no agent to the rest of the API', async () => {

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { designOf } from '../../../codegen/load-project.js';
-import { agent, tool, toolset } from '../../../dsl/index.js';
+import { agent, notes, tool, toolset } from '../../../dsl/index.js';
 import { catalogOf } from '../../../runtime/mcp/catalog.js';
 import { startServer } from '../../../server/index.js';
 import { memoryEnv, openForTest } from '../../support/harness.js';
@@ -31,6 +31,15 @@ it.each([
   ['runtree_result', 'Rename yours'],
 ])('refuses to expose %s', (name, remedy) => {
   expect(() => exposed('both', name)).toThrow(new RegExp(`mcp.expose\\[1\\]: .*${remedy}$`));
+});
+
+it("exposes an agent's notes only if it is said whose", () => {
+  const own = designOf(
+    [notes('any', { scope: 'agent' }), notes('one', { scope: 'agent', agent: 'a' }), named('a')],
+    '.',
+  );
+  expect(catalogOf(own, { expose: ['one'] }).tools).toHaveLength(4);
+  expect(() => catalogOf(own, { expose: ['any'] })).toThrow('Say whose');
 });
 
 it('fails start-up on an unknown name', async () => {

@@ -1,5 +1,5 @@
 import { ToolError } from '../../../contracts/errors.js';
-import { agent, flow, tool, toolset, z } from '../../../dsl/index.js';
+import { agent, commandTool, flow, notes, tool, toolset, z } from '../../../dsl/index.js';
 
 const value = z.object({ value: z.unknown().optional() });
 
@@ -24,6 +24,10 @@ const desk = toolset('desk', {
     refuse: tool({ description: 'Always fails' }),
   },
 });
+
+const board = notes('board', { scope: 'tenant' });
+
+const unix = toolset('unix', { tools: { cat: commandTool({ description: 'Copies', args: value, command: ['cat'] }) } });
 
 const double = agent('double', { instructions: 'Double.', input: z.number(), output: z.number() });
 
@@ -50,7 +54,21 @@ const handlers = {
 /** The shop, with more kinds of tool. `wired` and `kit.lookup` stay private. */
 export const withExposed = (config, mcp = {}) => ({
   ...config,
-  design: [...config.design, desk, double, relay],
+  design: [...config.design, desk, double, relay, board, unix],
   tools: { ...config.tools, desk: handlers },
-  mcp: { expose: ['clerk', 'judge', 'double', 'relay', 'desk', 'kit.refund', 'kit.fill'], ...mcp },
+  mcp: {
+    expose: [
+      'clerk',
+      'judge',
+      'double',
+      'relay',
+      'desk',
+      'kit.refund',
+      'kit.fill',
+      'board.save',
+      'board.search',
+      'unix',
+    ],
+    ...mcp,
+  },
 });
