@@ -6,11 +6,14 @@ export type Bounded<T> =
 const MAX_TIMER_MS = 2 ** 31 - 1;
 const FUNCTION_TIMEOUT_MS = 30_000;
 
-/** Calls a user's function, and stops waiting for it at the timeout or on an abort, whether or not it heeds its signal. */
+/**
+ * Calls a user's function, and stops waiting for it at the timeout or on an abort, whether or not it heeds its signal.
+ * `restart` starts the timeout anew.
+ */
 export function bounded<T>(
   outer: AbortSignal,
   timeoutMs: number,
-  call: (signal: AbortSignal) => T | Promise<T>,
+  call: (signal: AbortSignal, restart: () => void) => T | Promise<T>,
 ): Promise<Bounded<T>> {
   if (outer.aborted) return Promise.resolve({ kind: 'aborted' });
   return new Promise((resolve) => {
@@ -32,7 +35,7 @@ export function bounded<T>(
       Math.min(timeoutMs, MAX_TIMER_MS),
     );
     outer.addEventListener('abort', onAbort);
-    (async () => call(controller.signal))().then(
+    (async () => call(controller.signal, () => timer.refresh()))().then(
       (value) => finish({ kind: 'returned', value }),
       (error: unknown) => finish({ kind: 'threw', error }),
     );

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { JsonObject } from '../contracts/json.js';
+import { SEARCH_TOOL } from '../dsl/tool-search.js';
 
 /** A tool that the runtime itself serves. */
 export interface BuiltInTool<Args extends JsonObject = JsonObject> {
@@ -28,4 +29,10 @@ export const readResult = builtIn(
   'read_result',
   'Read on in a tool result that was shortened. Its marker gives the id and the offset.',
   z.object({ id: z.string(), offset: z.coerce.number().int().min(0).max(2_000_000_000) }),
+);
+
+export const searchTools = builtIn(
+  SEARCH_TOOL,
+  'Find more tools. Search before you conclude that something cannot be done. Those found can be called in your next turn.',
+  z.object({ query: z.string().min(1).max(1_000).describe('Keywords for what the tool should do, or its name') }),
 );

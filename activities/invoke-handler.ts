@@ -4,10 +4,12 @@ import { type ErrorInfo, errorInfo, messageOf, ToolError } from '../contracts/er
 import { describeIssues } from '../contracts/issues.js';
 import { canonicalJson, type Json } from '../contracts/json.js';
 import { shorten } from '../contracts/text.js';
-import type { ToolSpec } from '../dsl/design.js';
+import type { Checked, ToolSpec } from '../dsl/design.js';
+import { toJson } from '../dsl/schema/to-json.js';
 import { readCachedResult } from '../store/reads/tool-cache.js';
 import type { CallRecord, RunRecord } from '../store/records.js';
 import type { ToolSuccess } from '../store/writes/tool-step.js';
+import type { SourceResult } from '../tools/source-port.js';
 import { type Attempt, contextOf, patiently } from './attempt.js';
 import { watchForBlocking } from './blocking-watch.js';
 import { bounded } from './bounded.js';
@@ -56,12 +58,16 @@ export async function invokeHandler(services: StepServices, tool: ToolSpec, clai
     ),
   );
   let live = true;
-  const outcome = await bounded(attempt.signal, tool.timeout, (signal) =>
-    handler?.(
-      args.value,
-      toolContext(services, claimed, signal, () => live),
-    ),
-  );
+  const outcome = await bounded(attempt.signal, tool.timeout, async (signal, restart): Promise<SourceResult> => {
+    const context = toolContext(services, claimed, signal, () => live);
+    if (handler) return { value: await handler(args.value, context) };
+    // A server that reports progress is alive, so its timeout counts from the last report.
+    const progress = (data: unknown): void => {
+      if (live) restart();
+      context.progress(data);
+    };
+    return services.sources.call(tool, args.json, { ...context, progress });
+  });
   live = false;
   stopWatching();
 
@@ -85,12 +91,21 @@ export async function invokeHandler(services: StepServices, tool: ToolSpec, clai
       return { kind: 'fault', error: errorInfo('tool_failed', messageOf(error)) };
     }
     case 'returned': {
-      const result = await tool.returns.encode(outcome.value);
-      if (result.ok) return { kind: 'result', success: { ...toSuccess(tool, result.json), cache } };
+      const { value, files = [], showImages } = outcome.value;
+      const result = await (handler ? tool.returns.encode(value) : decodeResult(tool, value));
+      // The cache holds no files.
+      const rest = files.length > 0 ? { files, imagesShown: showImages } : { cache };
+      if (result.ok) return { kind: 'result', success: { ...toSuccess(tool, result.json), ...rest } };
       const message = `${tool.id} ran, but its result is not valid. ${describeIssues(result.issues)}`;
       return { kind: 'error', error: errorInfo('invalid_result', message, result.issues) };
     }
   }
+}
+
+/** What another process sends is JSON already, with strings where a handler would return `Date`s. */
+async function decodeResult(tool: ToolSpec, value: unknown): Promise<Checked<{ json: Json }>> {
+  const sent = toJson(value);
+  return sent.ok ? tool.returns.decode(sent.json) : sent;
 }
 
 function toolContext(

@@ -10,6 +10,7 @@ import { claimModelStep } from '../store/writes/model-step.js';
 import { outputInstructions } from './agent-io.js';
 import { type Attempt, contextOf, patiently, RetryLater, taken } from './attempt.js';
 import { callModel, fail, interrupt, postpone } from './call-model.js';
+import { withDiscoveredTools } from './discover-tools.js';
 import { takeFlowTurn } from './flow/flow-turn.js';
 import { instructionsFor } from './instructions.js';
 import { judgeFinalResult, judgeReply } from './judge-reply.js';
@@ -58,7 +59,9 @@ async function claimAndWork(services: StepServices, ref: StepRef, attempt: Attem
   }
 }
 
-function takeTurn(claim: ModelClaim): Promise<Progress> {
+async function takeTurn(held: ModelClaim): Promise<Progress> {
+  const claim = await withDiscoveredTools(held);
+  if ('kind' in claim) return claim;
   const { flow, planner } = claim.agent;
   if (flow) return takeFlowTurn(claim, flow);
   return planner ? takePlannerTurn(claim, planner) : takeModelTurn(claim);

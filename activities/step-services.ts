@@ -7,6 +7,7 @@ import type { Planner } from '../contracts/planner.js';
 import type { Design } from '../dsl/design.js';
 import type { Models } from '../models/model-port.js';
 import type { Store } from '../store/store.js';
+import type { ToolSources } from '../tools/source-port.js';
 import type { Recaller } from './recall.js';
 import type { TranscriptCache } from './transcript/transcript-cache.js';
 
@@ -32,6 +33,7 @@ export interface StepServices extends Deployment {
   logger: Logger;
   transcripts: TranscriptCache;
   recall: Recaller;
+  sources: ToolSources;
   /** Whether spans hold prompts, arguments and results. */
   traceContent: boolean;
   /** An error once the tenant may spend no more. */

@@ -8,9 +8,11 @@ import { unclaim } from '../store/writes/attempts.js';
 import { outcomeUnknown } from '../store/writes/calls.js';
 import { claimToolStep, commitError, commitResult, heldCall, logToolFailure } from '../store/writes/tool-step.js';
 import { type Attempt, patiently, RetryLater, superseded, taken } from './attempt.js';
-import { readResult } from './built-in-tools.js';
+import { readResult, searchTools } from './built-in-tools.js';
 import { type ClaimedCall, type Invocation, invokeHandler } from './invoke-handler.js';
 import { missingFromDesign } from './missing.js';
+import { findTool, type Read } from './pinned-tools.js';
+import { search } from './search-tools.js';
 import type { StepServices } from './step-services.js';
 import { inToolSpan } from './step-spans.js';
 import { findResult, readPage } from './transcript/excerpts.js';
@@ -22,27 +24,38 @@ type Rules = Pick<ToolSpec, 'atMostOnce' | 'onError' | 'retry'>;
 
 const BUILT_IN_RULES: Rules = { atMostOnce: false, onError: 'report', retry: { attempts: 1, backoff: 0 } };
 
+const BUILT_IN = new Map([
+  [readResult.id, readOn],
+  [searchTools.id, search],
+]);
+
 /** Makes one attempt at a call: claim it, run the handler, and commit what came of it. */
 export async function toolStep(services: StepServices, ref: CallRef, attempt: Attempt): Promise<ToolStepOutcome> {
-  const { store, design, functions, logger } = services;
+  const { store, design, functions, sources, logger } = services;
   const write = <T>(work: (ledger: Ledger) => Promise<T>): Promise<T> =>
     patiently(attempt, () => store.write(ref, work));
-  const toolOf = (id: string): ToolSpec | undefined => (functions.handlers.has(id) ? design.tools.get(id) : undefined);
+  const read: Read = (work) => patiently(attempt, () => store.query(work));
+  const toolOf = async (id: string, run: RunRecord, reader: Read): Promise<ToolSpec | undefined> => {
+    const tool = await findTool(reader, design, run, id);
+    return tool && (functions.handlers.has(id) || sources.serves(tool)) ? tool : undefined;
+  };
 
   const claim = await write((ledger) =>
-    claimToolStep(ledger, ref, attempt.ticket, (id) => (id === readResult.id ? BUILT_IN_RULES : toolOf(id))),
+    claimToolStep(ledger, ref, attempt.ticket, (id, run) =>
+      BUILT_IN.has(id) ? BUILT_IN_RULES : toolOf(id, run, (work) => work(ledger.sql)),
+    ),
   );
   if (claim.kind === 'missing') throw missingFromDesign(logger, ref, claim.name);
   if (claim.kind === 'taken') throw taken();
   if (claim.kind !== 'claimed') return claim;
 
   const { run, call } = claim;
-  const tool = toolOf(call.tool);
-  const args = await patiently(attempt, () => store.query((sql) => readValue(sql, call.args)));
+  const tool = await toolOf(call.tool, run, read);
+  const args = await read((sql) => readValue(sql, call.args));
   const claimed = { run, call, args, attempt };
   const startedAt = performance.now();
   const invocation = await inToolSpan(services, claimed, () =>
-    tool ? invokeHandler(services, tool, claimed) : readOn(services, claimed),
+    tool ? invokeHandler(services, tool, claimed) : (BUILT_IN.get(call.tool) ?? readOn)(services, claimed),
   );
   services.timeTool(call.tool, performance.now() - startedAt);
 

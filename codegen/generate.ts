@@ -1,10 +1,11 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { messageOf, RuntreeError } from '../contracts/errors.js';
 import { CATALOGUE_HEADER } from './emit/catalogue-file.js';
 import { emit } from './emit/index.js';
 import { HEADER } from './emit/source-text.js';
-import { designFrom, loadExports } from './load-project.js';
+import { loadExports } from './load-project.js';
+import { committedSnapshots, designWithSnapshots } from './mcp-snapshots.js';
 
 /** Paths from the project's root. With `check`, they are what would be written and removed. */
 export interface Generated {
@@ -12,12 +13,17 @@ export interface Generated {
   removed: string[];
 }
 
-/** Brings `gen/` up to date with `designs/`. It touches only files that it made, and only those that differ. */
-export async function generate(root: string, options: { check?: boolean } = {}): Promise<Generated> {
+/**
+ * Brings `gen/` up to date with `designs/`. It touches only files that it made, and only those that differ. An MCP server
+ * is asked if it has no snapshot, or with `refresh`, and never with `check`.
+ */
+export async function generate(root: string, options: { check?: boolean; refresh?: boolean } = {}): Promise<Generated> {
   const exported = await loadExports(root);
-  const wanted = emit(designFrom(exported, root), exported);
+  const ask = options.check ? 'none' : options.refresh ? 'all' : 'missing';
+  const { design, snapshots } = await designWithSnapshots(exported, root, ask);
+  const wanted = new Map([...emit(design, exported), ...fromGen(snapshots)]);
   const folder = join(root, 'gen');
-  const present = inFolder(folder, () => readFolder(folder));
+  const present = inFolder(folder, () => new Map([...readFolder(folder), ...fromGen(committedSnapshots(root))]));
 
   const changed = [...wanted].filter(([name, text]) => present.get(name) !== text);
   const obsolete = [...present].filter(([name, text]) => !wanted.has(name) && isGenerated(name, text));
@@ -33,12 +39,15 @@ export async function generate(root: string, options: { check?: boolean } = {}):
       );
     }
     inFolder(folder, () => {
-      mkdirSync(folder, { recursive: true });
       for (const [name, text] of changed) replace(join(folder, name), text);
       for (const [name] of obsolete) rmSync(join(folder, name));
     });
   }
   return { written: changed.map(([name]) => `gen/${name}`), removed: obsolete.map(([name]) => `gen/${name}`) };
+}
+
+function fromGen(files: Map<string, string>): [name: string, text: string][] {
+  return [...files].map(([path, text]) => [path.slice('gen/'.length), text]);
 }
 
 function inFolder<Result>(folder: string, work: () => Result): Result {
@@ -62,6 +71,8 @@ function readFolder(folder: string): Map<string, string> {
 }
 
 function isGenerated(name: string, text = ''): boolean {
+  // Of the files in a subfolder, only snapshots are read.
+  if (name.includes('/')) return true;
   // JSON has no comments to hold a header, and a merge conflict may have left it unparsable.
   if (name === 'design.json') return /"format":\s*\d/.test(text) && text.includes('"hash":');
   return text.startsWith(HEADER) || text.startsWith(CATALOGUE_HEADER);
@@ -70,6 +81,7 @@ function isGenerated(name: string, text = ''): boolean {
 /** A process that is loading the project never sees half a file. */
 function replace(file: string, text: string): void {
   const draft = `${file}.${process.pid}.tmp`;
+  mkdirSync(dirname(file), { recursive: true });
   writeFileSync(draft, text);
   renameSync(draft, file);
 }

@@ -28,7 +28,12 @@ export function designOf(definitions: readonly Definition[], root: string): Desi
 }
 
 export function designFrom(sources: readonly Source[], root: string): Design {
-  return buildDesign(sources, { readFile: (path) => decodeText(readFileSync(resolve(root, path))) });
+  return buildDesign(sources, { readFile: readerIn(root) });
+}
+
+/** Reads the files that a design names. */
+export function readerIn(root: string): (path: string) => string {
+  return (path) => decodeText(readFileSync(resolve(root, path)));
 }
 
 /** Each exported definition once, in the order of file and export names. */

@@ -48,6 +48,7 @@ export const errorCodes = {
   guard_blocked: 'A guard blocked the input, output or call',
   function_failed: 'A guard, router, planner or instructions function threw',
   design_changed: 'No worker has an agent or tool that the run needs',
+  toolset_unavailable: 'An MCP server or the registry did not give the tools that the run needs',
   canceled: 'The run was canceled, or ended before the call did',
   terminated: "The run's workflow was terminated in Temporal",
   interrupted: 'The attempt was stopped by a worker shutdown, and is made again',

@@ -100,6 +100,10 @@ const toolEnd = z.object({
   result: jsonSchema.optional(),
   /** The result's `uiOnly` fields, which the model never sees. */
   ui: jsonSchema.optional(),
+  /** The images and other files that an MCP server sent. The blob holds a list of `{ type, mediaType, data }`. */
+  files: blobRefSchema.optional(),
+  /** True where the model is shown the images among them. */
+  imagesShown: z.boolean().optional(),
   /** True where the result came from the tool's cache. */
   cached: z.boolean().optional(),
   error: errorInfoSchema.optional(),

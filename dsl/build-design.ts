@@ -1,15 +1,16 @@
-import { checkAgent, type ReadFile } from './check-agent.js';
+import { checkAgent } from './check-agent.js';
 import { checkToolset } from './check-tool.js';
 import type { Definition } from './definitions.js';
 import type { AgentSpec, Design, Offer, ToolSpec, ToolsetSpec } from './design.js';
 import { checkEdges } from './flow/check-edges.js';
 import { readFlow } from './flow/read-flow.js';
 import { manifestOf } from './manifest.js';
-import { modelNames } from './names.js';
+import { offersOf } from './offers.js';
 import { invalidDesign, type Place, type Problem, placeIn } from './problems.js';
 import { readUses, type Use } from './read-uses.js';
 import { isDefinition } from './recognize.js';
-import { withoutFields } from './schema/edit-schema.js';
+import { checkSource, type DesignFiles } from './sources/check-source.js';
+import { checkAlways } from './tool-search.js';
 
 export interface Source {
   definition: Definition;
@@ -20,7 +21,7 @@ export interface Source {
 type Specs = Map<Definition, AgentSpec | ToolsetSpec>;
 
 /** Checks the definitions and all that they use. Throws one `invalid_design` with every problem. */
-export function buildDesign(sources: readonly Source[], options: { readFile: ReadFile }): Design {
+export function buildDesign(sources: readonly Source[], options: DesignFiles): Design {
   const problems: Problem[] = [];
   const files = new Map<Definition, string | null>();
   for (const [index, { definition, file = null }] of sources.entries()) {
@@ -42,7 +43,11 @@ export function buildDesign(sources: readonly Source[], options: { readFile: Rea
     else place.report(`Another ${kind}${other ? `, in ${other},` : ''} has this name. Rename one of them`);
 
     if (definition.kind === 'toolset') {
-      specs.set(definition, checkToolset(definition, place));
+      const { source } = definition;
+      specs.set(
+        definition,
+        source ? checkSource(definition.name, source, options, place) : checkToolset(definition, place),
+      );
       continue;
     }
     const offers: Offer[] = [];
@@ -55,7 +60,15 @@ export function buildDesign(sources: readonly Source[], options: { readFile: Rea
     for (const use of uses) if (!files.has(use.definition)) files.set(use.definition, file);
     unlinked.push({ spec, uses, offers, place });
   }
-  for (const { uses, offers } of unlinked) offers.push(...offersOf(uses.flatMap((use) => targetsOf(use, specs))));
+  for (const { spec, uses, offers, place } of unlinked) {
+    const targets = uses.flatMap((use) => targetsOf(use, specs));
+    offers.push(...offersOf(spec, targets));
+    const discovers = new Set(
+      uses.flatMap(({ definition }) => (isDiscovered(specs.get(definition)) ? definition.name : [])),
+    );
+    if (discovers.size > 0) Object.assign(spec, { discovers: [...discovers] });
+    checkAlways(spec, place.at('toolSearch', 'always'));
+  }
   for (const { spec, place } of unlinked) if (spec.flow) checkEdges(spec, spec.flow, place);
   if (problems.length > 0) throw invalidDesign(problems);
 
@@ -72,26 +85,25 @@ function sorted<Spec>(entries: (readonly [string, Spec])[]): Map<string, Spec> {
   return new Map(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
+function isDiscovered(spec: AgentSpec | ToolsetSpec | undefined): boolean {
+  return spec !== undefined && 'discovery' in spec;
+}
+
 function targetsOf({ definition, names, place }: Use, specs: Specs): readonly (ToolSpec | AgentSpec)[] {
   const spec = specs.get(definition);
   if (!spec || !('tools' in spec)) return spec ? [spec] : [];
   if (!names) return spec.tools;
+  if (spec.discovery) {
+    const remedy = spec.discovery.kind === 'mcp' ? 'Set `snapshot: true` on it' : 'Give an agent the whole toolset';
+    place.report(
+      `The tools of ${spec.name} are found at run time, so none can be picked. ${remedy}, or use \`include\``,
+    );
+    return [];
+  }
   return names.flatMap((name) => {
     const tool = spec.tools.find((candidate) => candidate.name === name);
     const known = spec.tools.map((candidate) => candidate.name).join(', ') || 'none';
     if (!tool) place.report(`The toolset ${spec.name} has no tool ${JSON.stringify(name)}. It has: ${known}`);
     return tool ?? [];
   });
-}
-
-function offersOf(targets: readonly (ToolSpec | AgentSpec)[]): Offer[] {
-  // A target without a proper name is already reported.
-  const distinct = [...new Set(targets)].filter(({ id }) => typeof id === 'string');
-  return [...modelNames(distinct)].map(([target, name]) => ({
-    name,
-    description: target.description || (target.kind === 'agent' ? `Hands a task to the agent ${target.id}` : ''),
-    schema:
-      target.kind === 'agent' ? target.call.args.schema : withoutFields(target.args.schema, Object.keys(target.inject)),
-    target,
-  }));
 }

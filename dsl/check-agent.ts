@@ -14,6 +14,7 @@ import { checkSchema } from './schema/check-schema.js';
 import { describesObjects } from './schema/json-schema.js';
 import { shapeOf } from './schema/shape.js';
 import { isSchema } from './schema/zod-tree.js';
+import { toolSearchSchema } from './tool-search.js';
 
 const configKey = z
   .string()
@@ -34,6 +35,7 @@ const AGENT_OPTIONS = {
   input: z.unknown(),
   output: z.unknown(),
   uses: z.unknown(),
+  toolSearch: toolSearchSchema,
   tags: tagsSchema,
   local: z.boolean().optional(),
   policy: policySchema.optional(),
@@ -58,8 +60,8 @@ export function checkAgent(
   const given = definition.options;
   const planned = isJsonObject(given) && given.planner !== undefined;
   const options = readOptions(AGENT_OPTIONS, planned ? { instructions: '', ...given } : given, place);
-  const { instructions = '', askUser, guards, planner, recall } = options;
-  for (const key of planned ? (['model', 'settings', 'recall'] as const) : [])
+  const { instructions = '', askUser, guards, planner, recall, toolSearch } = options;
+  for (const key of planned ? (['model', 'settings', 'recall', 'toolSearch'] as const) : [])
     if (options[key]) place.at(key).report('An agent with a `planner` calls no model. Remove one of the two');
   const input = options.input === undefined ? null : checkSchema(options.input, 'input', place.at('input'));
   const output = options.output === undefined ? null : checkSchema(options.output, 'result', place.at('output'));
@@ -72,6 +74,7 @@ export function checkAgent(
     model: planner ? null : (options.model ?? 'default'),
     ...(planner && { planner }),
     ...(recall && { recall }),
+    ...(toolSearch && { toolSearch }),
     settings: options.settings ?? {},
     input: input ?? null,
     output: output ?? null,

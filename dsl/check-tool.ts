@@ -25,7 +25,7 @@ const TOOLSET_OPTIONS = {
   tools: z.custom<object>(z.core.util.isPlainObject, 'Expected an object of tools by name'),
 };
 
-const TOOL_OPTIONS = {
+export const TOOL_OPTIONS = {
   description: z.string('Expected text that tells the model what the tool does'),
   args: z.unknown(),
   returns: z.unknown(),
@@ -60,16 +60,19 @@ export function checkToolset(definition: ToolsetDefinition, place: Place): Tools
   return { name: definition.name, description, tools: specs };
 }
 
-function checkTool(
+/** `shapes` stand in for `args` and `returns`, where those are no zod schemas. */
+export function checkTool(
   definition: ToolDefinition,
   { toolset, name, tags }: Pick<ToolSpec, 'toolset' | 'name' | 'tags'>,
   place: Place,
+  shapes: Pick<ToolSpec, 'args' | 'returns'> = { args: NO_ARGS, returns: ANY_JSON },
 ): ToolSpec {
   const options = readOptions(TOOL_OPTIONS, definition.options, place);
   const { inject = {}, uiOnly = [], display = {}, atMostOnce = false } = options;
   checkCombination(options, place);
+  if (definition.origin && options.external) place.at('external').report('runtree serves this tool. Remove the option');
 
-  const args = options.args === undefined ? NO_ARGS : checkSchema(options.args, 'input', place.at('args'));
+  const args = options.args === undefined ? shapes.args : checkSchema(options.args, 'input', place.at('args'));
   if (args && !describesObjects(args.schema)) {
     place.at('args').report('Models send arguments as an object. Use z.object(), or a union of objects');
   } else if (args) {
@@ -78,7 +81,7 @@ function checkTool(
   }
 
   const returns =
-    options.returns === undefined ? ANY_JSON : checkSchema(options.returns, 'result', place.at('returns'));
+    options.returns === undefined ? shapes.returns : checkSchema(options.returns, 'result', place.at('returns'));
   if (returns) {
     checkUiOnly(uiOnly, returns.schema, place.at('uiOnly'));
     checkHint(display.result ?? '', returns.schema, 'returns', place.at('display', 'result'));

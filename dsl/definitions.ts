@@ -4,7 +4,7 @@ import type { ModelSettings } from '../contracts/model-settings.js';
 import type { PolicyInput } from '../contracts/policy.js';
 import type { FlowDefinition } from './flow/definition.js';
 import type { RecallOptions } from './memory/recall.js';
-import type { Origin } from './origin.js';
+import type { DeclaredOrigin } from './origin.js';
 
 /** Where an injected argument comes from. */
 export type InjectSource = 'runId' | 'sessionId' | 'tenant' | `labels.${string}`;
@@ -56,7 +56,7 @@ export interface ToolDefinition<Args extends z.ZodType = z.ZodType, Returns exte
     uiOnly?: string[];
   };
   /** Set on the tools that runtree serves itself. */
-  readonly origin?: Origin;
+  readonly origin?: DeclaredOrigin;
 }
 
 export interface ToolsetOptions<Tools extends Record<string, ToolDefinition>> {
@@ -66,10 +66,14 @@ export interface ToolsetOptions<Tools extends Record<string, ToolDefinition>> {
   tools: Tools;
 }
 
+/** Where a toolset's tools are described, if not in the design. */
+export type ToolsetSource = { kind: 'commands' | 'mcp' | 'registry'; options: object };
+
 export interface ToolsetDefinition<Tools extends Record<string, ToolDefinition> = Record<string, ToolDefinition>> {
   readonly kind: 'toolset';
   readonly name: string;
   readonly options: ToolsetOptions<Tools>;
+  readonly source?: ToolsetSource;
   /** Some of the tools, for an agent's `uses`. */
   pick(...names: (keyof Tools & string)[]): ToolSelection;
 }
@@ -105,6 +109,11 @@ export interface AgentOptions {
   output?: z.ZodType;
   /** A function lets agents use themselves, or each other. */
   uses?: readonly Usable[] | (() => readonly Usable[]);
+  /**
+   * Offers one search tool in the place of `uses`, and then the tools that it finds: at most `limit` for each search,
+   * by default 5. `always` has the ids, or patterns of ids, that are offered from the start.
+   */
+  toolSearch?: boolean | { limit?: number; always?: string[] };
   tags?: string[];
   policy?: PolicyInput;
   /** Run model calls as Temporal local activities, which is faster. For models that answer within a few seconds. */

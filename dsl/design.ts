@@ -6,6 +6,9 @@ import type { InjectSource } from './definitions.js';
 import type { FlowGraph } from './flow/graph.js';
 import type { Recall } from './memory/recall.js';
 import type { Origin } from './origin.js';
+import type { Discovery } from './sources/check-source.js';
+import type { ServerRef } from './sources/mcp-server.js';
+import type { ToolSearch } from './tool-search.js';
 
 export type Checked<Result> = ({ ok: true } & Result) | { ok: false; issues: Issue[] };
 
@@ -65,6 +68,10 @@ export interface ToolsetSpec {
   readonly name: string;
   readonly description: string;
   readonly tools: readonly ToolSpec[];
+  /** Set where each run finds the tools, so that `tools` is empty. */
+  readonly discovery?: Discovery;
+  /** Its MCP server. This may hold secrets, and is never written anywhere. */
+  readonly server?: ServerRef;
 }
 
 /** A tool or agent as one agent's model sees it. */
@@ -103,6 +110,9 @@ export interface AgentSpec {
   readonly call: { readonly args: Shape; readonly key: 'message' | 'input' | null };
   /** In the order of `uses`. */
   readonly offers: readonly Offer[];
+  /** The toolsets in `uses` whose tools each run finds. */
+  readonly discovers?: readonly string[];
+  readonly toolSearch?: ToolSearch;
   readonly policy: Policy;
   readonly local: boolean;
   readonly askUser: { readonly timeout: number | null } | null;

@@ -19,3 +19,13 @@ export * from './evals/index.js';
 export { type FlowDefinition, type FlowOptions, flow, type NodeOptions, type Wiring } from './flow/definition.js';
 export { type PlanAndSolveOptions, planAndSolve, type ReflectionOptions, reflection } from './flow/patterns.js';
 export * from './memory/index.js';
+export {
+  type CommandToolOptions,
+  type CommandToolsetOptions,
+  commandTool,
+  commandToolset,
+  type McpToolsetOptions,
+  mcpToolset,
+  type RegistryToolsetOptions,
+  registryToolset,
+} from './sources/builders.js';

@@ -1,16 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { JsonObject } from '../contracts/json.js';
 import type { AgentSpec, Design, ToolSpec } from './design.js';
+import type { Discovery } from './sources/check-source.js';
 
 export type ToolManifest = Omit<ToolSpec, 'kind' | 'id' | 'toolset' | 'name' | 'args' | 'returns'> & {
   args: JsonObject;
   returns: JsonObject;
 };
 
-export type AgentManifest = Omit<AgentSpec, 'kind' | 'id' | 'input' | 'output' | 'call' | 'offers'> & {
+export type AgentManifest = Omit<AgentSpec, 'kind' | 'id' | 'input' | 'output' | 'call' | 'offers' | 'discovers'> & {
   input: JsonObject | null;
   output: JsonObject | null;
-  /** The ids of tools and the names of agents. */
+  /** The ids of tools and the names of agents. `name.*` is a toolset whose tools each run finds. */
   uses: string[];
 };
 
@@ -19,19 +20,27 @@ export interface Manifest {
   format: 1;
   hash: string;
   agents: Record<string, AgentManifest>;
-  toolsets: Record<string, { description: string; tools: Record<string, ToolManifest> }>;
+  toolsets: Record<string, { description: string; tools: Record<string, ToolManifest>; discovery?: Discovery }>;
 }
 
 export function manifestOf(design: Pick<Design, 'agents' | 'toolsets'>): Manifest {
   const agents = Object.fromEntries([...design.agents].map(([name, agent]) => [name, agentManifest(agent)]));
   const toolsets = Object.fromEntries(
-    [...design.toolsets].map(([name, { description, tools }]) => [
+    [...design.toolsets].map(([name, { description, tools, discovery }]) => [
       name,
-      { description, tools: Object.fromEntries(tools.map((tool) => [tool.name, toolManifest(tool)])) },
+      {
+        description,
+        tools: Object.fromEntries(tools.map((tool) => [tool.name, toolManifest(tool)])),
+        ...(discovery && { discovery }),
+      },
     ]),
   );
   const hash = createHash('sha256').update(JSON.stringify({ agents, toolsets })).digest('hex').slice(0, 16);
   return { format: 1, hash, agents, toolsets };
+}
+
+export function usesOf({ offers, discovers = [] }: AgentSpec): string[] {
+  return [...offers.map(({ target }) => target.id), ...discovers.map((name) => `${name}.*`)];
 }
 
 // Both name each field, so that a change to the specs cannot alter the stored format unnoticed.
@@ -44,7 +53,7 @@ function agentManifest(agent: AgentSpec): AgentManifest {
     settings: agent.settings,
     input: agent.input?.schema ?? null,
     output: agent.output?.view('stored') ?? null,
-    uses: agent.offers.map(({ target }) => target.id),
+    uses: usesOf(agent),
     policy: agent.policy,
     local: agent.local,
     askUser: agent.askUser,
@@ -52,10 +61,11 @@ function agentManifest(agent: AgentSpec): AgentManifest {
     ...(agent.flow && { flow: agent.flow }),
     ...(agent.planner && { planner: agent.planner }),
     ...(agent.recall && { recall: agent.recall }),
+    ...(agent.toolSearch && { toolSearch: agent.toolSearch }),
   };
 }
 
-function toolManifest(tool: ToolSpec): ToolManifest {
+export function toolManifest(tool: ToolSpec): ToolManifest {
   return {
     description: tool.description,
     tags: tool.tags,

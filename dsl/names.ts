@@ -7,6 +7,10 @@ const MAX_NAME_LENGTH = 128;
 const NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_-]*$/u;
 const TOOL_NAME = /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]*$/u;
 
+export function isToolName(name: string): boolean {
+  return name !== '__proto__' && name.length <= MAX_NAME_LENGTH && TOOL_NAME.test(name);
+}
+
 export function checkName(kind: 'agent' | 'toolset' | 'tool', name: unknown, place: Place): void {
   if (typeof name !== 'string') place.report(`Expected the ${kind}'s name as the first argument`);
   else if (name === '__proto__' || (kind === 'toolset' && name === 'runtree'))
@@ -30,15 +34,16 @@ const plainName = (target: Target): string => (target.kind === 'tool' ? `${targe
  * Names one agent's tools for its model. A name depends only on the target and on those that spell the same plain
  * name: of these an agent keeps it, and tools give way.
  */
-export function modelNames(targets: readonly Target[]): Map<Target, string> {
+export function modelNames(targets: readonly Target[], reserved: readonly string[] = []): Map<Target, string> {
+  const builtIn = [...BUILT_IN, ...reserved];
   const claims = new Map<string, number>();
   for (const name of targets.map(plainName)) claims.set(name, (claims.get(name) ?? 0) + 1);
-  const taken = new Set([...claims.keys(), ...BUILT_IN]);
+  const taken = new Set([...claims.keys(), ...builtIn]);
 
   const nameOf = (target: Target): string => {
     const plain = plainName(target);
     const owned = target.kind === 'agent' || claims.get(plain) === 1;
-    if (owned && LEGAL_FOR_MODELS.test(plain) && !BUILT_IN.includes(plain)) return plain;
+    if (owned && LEGAL_FOR_MODELS.test(plain) && !builtIn.includes(plain)) return plain;
     const stem = plain.replace(/[^a-zA-Z0-9_-]+/g, '_').replace(/^(?=[\d-])/, '_');
     for (let salt = 0; ; salt++) {
       const digest = createHash('sha256').update(`${salt}:${target.id}`).digest('hex');

@@ -3,6 +3,7 @@ import type { Duration } from '../contracts/duration.js';
 import type { Planner } from '../contracts/planner.js';
 import type { Definition } from '../dsl/definitions.js';
 import type { ModelsConfig } from '../models/model-config.js';
+import type { HeadersFunction } from '../tools/source-port.js';
 import type { McpConfig } from './mcp/config.js';
 import type { MemoryConfig } from './memory/config.js';
 import type { RegistryConfig } from './registry/config.js';
@@ -33,6 +34,8 @@ export interface BaseConfig extends ServiceSettings, Omit<ModelsConfig, 'models'
   /** Off unless set. */
   limits?: LimitsConfig;
   mcp?: McpConfig;
+  /** By `mcpToolset`: headers for its server that depend on the run, such as a tenant's token. */
+  mcpHeaders?: Record<string, HeadersFunction>;
   registry?: RegistryConfig;
   memory?: MemoryConfig;
   /** For how long a finished tree is kept. Default: for ever. */

@@ -36,17 +36,27 @@ export async function deploy(
         : unpricedProblem(agent, models);
     if (unpriced) issues.push({ path: 'models', message: unpriced });
   }
+  for (const name of Object.keys(config.mcpHeaders ?? {})) {
+    const server = design.toolsets.get(name)?.server;
+    if (!server || 'command' in server)
+      issues.push({ path: `mcpHeaders.${name}`, message: 'No `mcpToolset` with a URL has this name' });
+  }
   if (issues.length === 0) return { design, functions, models };
   await models.close();
   throw invalidConfig(issues);
 }
 
-/** Why a dollar budget on this agent could not be kept, if a model in its subtree has no price. */
-export function unpricedProblem(root: AgentSpec, models: Models): string | undefined {
+/** The agent and all that can run below it. */
+export function agentsUnder(root: AgentSpec): AgentSpec[] {
   const reached = new Set([root]);
   for (const agent of reached) for (const { target } of agent.offers) if (target.kind === 'agent') reached.add(target);
+  return [...reached];
+}
+
+/** Why a dollar budget on this agent could not be kept, if a model in its subtree has no price. */
+export function unpricedProblem(root: AgentSpec, models: Models): string | undefined {
   const unpriced = new Set(
-    [...reached].flatMap(({ model }) => (model !== null && models.has(model) ? models.unpriced(model) : [])),
+    agentsUnder(root).flatMap(({ model }) => (model !== null && models.has(model) ? models.unpriced(model) : [])),
   );
   if (unpriced.size === 0) return undefined;
   return `A dollar budget over ${root.id} needs the price of ${[...unpriced].join(', ')}. Set \`price\` on the model, or use a token budget`;

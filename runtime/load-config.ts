@@ -24,6 +24,12 @@ const configSchema = z.strictObject({
   guards: table.optional(),
   planners: table.optional(),
   mcp: mcpConfigSchema.optional(),
+  mcpHeaders: z
+    .record(
+      z.string(),
+      z.custom((given) => typeof given === 'function', 'Expected a function. Fixed headers go in the design'),
+    )
+    .optional(),
   registry: registryConfigSchema.optional(),
   memory: memoryConfigSchema.optional(),
   limits: limitsConfigSchema.optional(),

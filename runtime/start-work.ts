@@ -5,7 +5,7 @@ import type { OnClose, Parts } from './open-parts.js';
 import { fireSchedule } from './operations/schedules.js';
 import { startRetention } from './retention.js';
 import { startSweep } from './sweep.js';
-import { withToolSources } from './tool-sources.js';
+import { openToolSources, withToolSources } from './tool-sources.js';
 
 const DEFAULT_CONCURRENCY = 200;
 const DEFAULT_DRAIN_MS = 30_000;
@@ -13,9 +13,12 @@ const DEFAULT_DRAIN_MS = 30_000;
 /** Makes this process a worker: it executes steps, and does the upkeep of the store and the engine. */
 export async function startWork(parts: Parts, onClose: OnClose): Promise<void> {
   const { config, store, engine, logger, quotas, metrics, publish } = parts;
+  const sources = openToolSources(parts);
+  onClose(() => sources.close());
   const steps = createRunSteps({
     ...parts,
     functions: withToolSources(parts),
+    sources,
     recall: parts.memory.recall,
     transcripts: new TranscriptCache(),
     traceContent: config.telemetry?.content ?? false,

@@ -1,4 +1,6 @@
 import type { Functions } from '../activities/step-services.js';
+import { readerIn } from '../codegen/load-project.js';
+import { createToolSources } from '../tools/sources.js';
 import type { Parts } from './open-parts.js';
 
 /** Adds handlers for the tools that runtree serves itself. */
@@ -7,4 +9,10 @@ export function withToolSources({ design, functions, memory }: Parts): Functions
   for (const tool of design.tools.values())
     if (tool.origin?.kind === 'memory') handlers.set(tool.id, (args, context) => memory.call(tool, args, context));
   return { ...functions, handlers };
+}
+
+/** Commands, MCP servers and the registry's providers. */
+export function openToolSources({ design, config, registry, root, env }: Parts): ReturnType<typeof createToolSources> {
+  const headers = new Map(Object.entries(config.mcpHeaders ?? {}));
+  return createToolSources({ design, registry, headers, root, env, readFile: readerIn(root) });
 }

@@ -61,6 +61,7 @@ export interface ModelStepNotes {
   /** Replaces the default output allowance under a budget, after a reply outgrew it. */
   outputAllowance: number | null;
   plannerFailures?: number;
+  discoveryFailures?: number;
 }
 
 /** The part of a thread's transcript that the model sees. It passes from one run of a session to the next. */
@@ -100,6 +101,10 @@ export interface RunState {
   lastPrompt: { estimated: number; counted: number };
   /** The blob that holds computed instructions. */
   instructionsBlob: string | null;
+  /** The blob that holds the tools it found at run time, and a hash of that. */
+  pinnedTools?: { blob: string; digest: string };
+  /** The ids that `search_tools` has found, oldest first. They pass on to a fork, and to the session's next run. */
+  loadedTools?: string[];
 
   started: boolean;
   paused: boolean;
@@ -170,7 +175,7 @@ export interface SessionRecord {
   readonly thread: string;
   readonly createdAt: string;
   activeRunId: string | null;
-  state: { turns: number; window: Window };
+  state: { turns: number; window: Window; loadedTools?: string[] };
 }
 
 /** Something that the engine must be told. It is committed with its cause, and any process delivers it. */

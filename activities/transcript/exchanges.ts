@@ -1,6 +1,6 @@
 import type { EventOf, EventType } from '../../contracts/events.js';
 import { isJsonObject, type Json } from '../../contracts/json.js';
-import type { Content, ReplyPart } from '../../contracts/messages.js';
+import type { Content, ContentPart, ReplyPart } from '../../contracts/messages.js';
 import type { Message, ToolResult } from '../../models/model-port.js';
 import type { Sql } from '../../store/database/tables.js';
 import { readValue } from '../../store/reads/blobs.js';
@@ -8,6 +8,7 @@ import { readThread, type ThreadEntry } from '../../store/reads/threads.js';
 import type { Window } from '../../store/records.js';
 import { readResult } from '../built-in-tools.js';
 import { readPage, sizeOf } from './excerpts.js';
+import { imagesOf } from './result-images.js';
 import { messageTokens } from './tokens.js';
 
 /** One turn of a transcript as the model sees it. A window is only ever cut between exchanges. */
@@ -45,8 +46,8 @@ export async function readExchanges(
   }
   const exchanges: Exchange[] = [];
   for (const [turn, events] of turns) {
-    const limit = cut && turn <= cut.throughTurn ? Math.min(cut.bytes, resultBytes) : resultBytes;
-    exchanges.push(await toExchange(sql, turn, events, limit));
+    const isCut = cut !== null && turn <= cut.throughTurn;
+    exchanges.push(await toExchange(sql, turn, events, isCut ? Math.min(cut.bytes, resultBytes) : resultBytes, !isCut));
   }
   return exchanges;
 }
@@ -61,10 +62,12 @@ async function toExchange(
   turn: number,
   events: ThreadEntry['event'][],
   resultBytes: number,
+  withImages: boolean,
 ): Promise<Exchange> {
   const exchange: Exchange = { turn, summary: undefined, messages: [], tokens: 0, bytes: 0, hasExcerpts: false };
   const { messages } = exchange;
   const results = new Map<string, ToolResult>();
+  const images = new Map<string, ContentPart[]>();
   const edits = new Map<string, Json>();
   let reply: EventOf<'assistant_turn'>['data'] | undefined;
 
@@ -88,6 +91,7 @@ async function toExchange(
         error ? { error: { code: error.code, message: error.message } } : readValue(sql, result);
       const value = await (tooLong ? readPage(sql, turn, event, 0, resultBytes) : whole());
       results.set(callId, { callId, value, failed: error !== undefined });
+      if (withImages && event.data.files) images.set(callId, await imagesOf(sql, event.data));
     }
   }
 
@@ -96,6 +100,8 @@ async function toExchange(
     messages.push({ role: 'assistant', model: reply.model, parts });
     const inOrder = reply.toolCalls.flatMap(({ callId }) => results.get(callId) ?? []);
     if (inOrder.length > 0) messages.push({ role: 'tool', results: inOrder });
+    const shown = reply.toolCalls.flatMap(({ callId }) => images.get(callId) ?? []);
+    if (shown.length > 0) messages.push({ role: 'user', content: shown });
     if (reply.rejected)
       messages.push({ role: 'user', content: `${reply.rejected.message}\nGive your final answer again, corrected.` });
   }

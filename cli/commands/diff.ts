@@ -3,6 +3,7 @@ import { print } from '../output/terminal.js';
 
 const HELP = `
 Compares designs/ as it is now with an older design, and exits with 1 if a change can break callers.
+MCP servers with a snapshot are asked for the tools that they have now.
 
 Examples:
   runtree diff origin/main

@@ -2,7 +2,8 @@ import { Command } from 'commander';
 import { notify, print } from '../output/terminal.js';
 
 const HELP = `
-Checks the files under designs/, and writes their types, defineConfig, a typed client, a catalogue and design.json.`;
+Checks the files under designs/, and writes their types, defineConfig, a typed client, a catalogue and design.json.
+MCP servers with a snapshot are asked for their tools again, except with --check.`;
 
 export function genCommand(): Command {
   return new Command('gen')
@@ -11,7 +12,7 @@ export function genCommand(): Command {
     .addHelpText('after', HELP)
     .action(async ({ check = false }: { check?: boolean }) => {
       const { generate } = await import('../../codegen/generate.js');
-      const { written, removed } = await generate(process.cwd(), { check });
+      const { written, removed } = await generate(process.cwd(), { check, refresh: true });
       if (written.length + removed.length === 0) print('gen/ is up to date');
       else if (check) {
         for (const file of [...written, ...removed]) print(`stale   ${file}`);

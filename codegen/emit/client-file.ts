@@ -32,6 +32,9 @@ export function clientFile(design: Design, types: NamedTypes): string {
     ...types.agents
       .filter(({ agent }) => called.has(agent))
       .map((entry) => call(entry.agent.id, argsOf(entry), outputOf(entry))),
+    ...[...design.toolsets.values()]
+      .filter(({ discovery }) => discovery)
+      .map(({ name }) => `[id: \`${name}.\${string}\`]: { args: unknown; result: unknown };`),
   ];
   // An index signature would make every name legal.
   const table = (members: string[]): string => (members.length > 0 ? block(members) : 'Record<never, never>');

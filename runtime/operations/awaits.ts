@@ -1,6 +1,7 @@
 import { checkText } from '../../activities/agent-io.js';
 import { askUser } from '../../activities/built-in-tools.js';
 import { applyGuards, type Decision, type Guarded } from '../../activities/guards.js';
+import { findTool } from '../../activities/pinned-tools.js';
 import { toSuccess, withInjected, withoutInjected } from '../../activities/tool-values.js';
 import type { Api, Await } from '../../contracts/api.js';
 import { RuntreeError } from '../../contracts/errors.js';
@@ -101,10 +102,10 @@ async function resolve(scope: Scope, open: Await, answer: Json, decisions: Decis
 
 /** Edited arguments go through all that the model's did. */
 async function resolveEdit(scope: Scope, open: Await, args: Json, decisions: Decision[]): Promise<Resolution> {
-  const tool = scope.design.tools.get(open.tool);
+  const run = await findRun(scope, open.runId);
+  const tool = await findTool((work) => scope.store.query(work), scope.design, run, open.tool);
   const agent = scope.design.agents.get(open.agent);
   if (!tool || !agent) return { kind: 'approved', edit: { args, shown: args } };
-  const run = await findRun(scope, open.runId);
   const check = (value: Json): Promise<Checked<{ json: Json }>> => tool.args.decode(withInjected(tool, value, run));
   const checked = await check(args);
   if (!checked.ok) throw invalidField('args', checked.issues);

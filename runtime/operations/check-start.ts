@@ -5,7 +5,7 @@ import type { Json } from '../../contracts/json.js';
 import type { Policy } from '../../contracts/policy.js';
 import type { startRequestSchema } from '../../contracts/requests.js';
 import type { AgentSpec } from '../../dsl/design.js';
-import { unpricedProblem } from '../deployment.js';
+import { agentsUnder, unpricedProblem } from '../deployment.js';
 import { findAgent, invalidField, type Scope } from './scope.js';
 import { type Override, tightenPolicy } from './tighten-policy.js';
 
@@ -25,7 +25,7 @@ export async function checkStart(
   const unpriced = override.budget?.usd === undefined ? undefined : unpricedProblem(agent, scope.models);
   const issues = [
     ...loosened,
-    ...unknownTags(scope, override),
+    ...unknownTags(scope, agent, override),
     ...(unpriced ? [{ path: 'policy.budget.usd', message: unpriced }] : []),
   ];
   if (issues.length > 0) throw invalidRequest(issues);
@@ -33,10 +33,18 @@ export async function checkStart(
 }
 
 /** A misspelt tag in `denyTags` would silently withhold nothing. */
-function unknownTags({ design }: Scope, override: Override): Issue[] {
+function unknownTags({ design }: Scope, agent: AgentSpec, override: Override): Issue[] {
+  if (!override.allowTags && !override.denyTags) return [];
+  const sought = agentsUnder(agent).flatMap(({ discovers = [] }) => discovers);
+  // Publishers tag their own tools, so any tag may turn up.
+  if (sought.some((name) => design.toolsets.get(name)?.discovery?.kind === 'registry')) return [];
+  const rules = [...design.toolsets.values()].flatMap(({ discovery }) =>
+    discovery ? [discovery.all, ...Object.values(discovery.tools)] : [],
+  );
+  const tagged = [...design.tools.values(), ...design.agents.values(), ...rules];
   return (['allowTags', 'denyTags'] as const).flatMap((key) =>
     (override[key] ?? [])
-      .filter((tag) => ![...design.tools.values(), ...design.agents.values()].some(({ tags }) => tags.includes(tag)))
+      .filter((tag) => !tagged.some(({ tags }) => tags?.includes(tag)))
       .map((tag) => ({ path: `policy.${key}`, message: `No tool or agent has the tag ${JSON.stringify(tag)}` })),
   );
 }

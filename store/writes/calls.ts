@@ -1,3 +1,4 @@
+import type { BlobRef } from '../../contracts/blobs.js';
 import { type ErrorInfo, errorInfo } from '../../contracts/errors.js';
 import type { AwaitKind, EventData } from '../../contracts/events.js';
 import { mintId } from '../../contracts/ids.js';
@@ -18,7 +19,9 @@ export type CallPlan = { callId: string; tool: string; args: Json; hint?: string
 );
 
 /** Values have been spilled already. */
-export type CallResult = { error: ErrorInfo } | { result: Json; ui?: Json; hint?: string; cached?: boolean };
+export type CallResult =
+  | { error: ErrorInfo }
+  | { result: Json; ui?: Json; hint?: string; cached?: boolean; files?: BlobRef; imagesShown?: boolean };
 
 /** Logs a call of the turn that was just committed, with its await or its child. */
 export function openCall(ledger: Ledger, run: RunRecord, plan: CallPlan): void {

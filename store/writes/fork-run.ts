@@ -41,6 +41,7 @@ export async function forkRun(ledger: Ledger, source: RunRecord, { seed, step, m
   Object.assign(run.state, { thread: run.id, inputTurn: start.turn, step: copiedSteps, copiedSteps });
   run.state.messageStep = turn;
   run.state.window.refusedTurns = source.state.window.refusedTurns;
+  run.state.loadedTools = source.state.loadedTools;
   logStart(ledger, run, { ...seed, input, typed }, start.turn);
   for (const entry of entries) if (entry !== start) await copyEntry(ledger, run, entry);
   await copyBlobs(ledger, run);

@@ -28,8 +28,8 @@ export async function admit(ledger: Ledger, session: SessionRecord, run: RunReco
     .where('id', '=', session.id)
     .execute();
   if (!run) return;
-  const { turns, window } = session.state;
-  Object.assign(run.state, { thread: session.thread, turnBase: turns, inputTurn: turns + 1, window });
+  const { turns, window, loadedTools } = session.state;
+  Object.assign(run.state, { thread: session.thread, turnBase: turns, inputTurn: turns + 1, window, loadedTools });
   launch(ledger, run);
 }
 
@@ -46,6 +46,7 @@ export async function handOverSession(
   session.state = {
     turns: state.turnBase + Math.max(state.step, state.messageStep),
     window: windowAfter(ended, error),
+    loadedTools: state.loadedTools,
   };
   if (successor) return admit(ledger, session, successor);
 

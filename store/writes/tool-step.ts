@@ -1,13 +1,19 @@
+import type { BlobRef } from '../../contracts/blobs.js';
 import { type ErrorInfo, errorInfo } from '../../contracts/errors.js';
 import type { Json } from '../../contracts/json.js';
+import type { ContentPart } from '../../contracts/messages.js';
 import { isEnded } from '../../contracts/run.js';
 import type { CallRef, Ticket, ToolStepOutcome } from '../../contracts/steps.js';
+import { shorten } from '../../contracts/text.js';
 import type { Ledger } from '../ledger.js';
 import type { CallRecord, RunRecord } from '../records.js';
 import { claim, isHeldBy, isMissingForGood, isTaken, MAX_CRASHES } from './attempts.js';
 import { closeCall, expireAwait, outcomeUnknown, timeLeft } from './calls.js';
 import { endRun, failure } from './end-run.js';
 import { refreshStatus } from './status.js';
+
+/** Providers take only so many tools in one request. */
+const MAX_LOADED_TOOLS = 100;
 
 /** What the claiming worker's design says of a tool. */
 export interface ToolTraits {
@@ -21,6 +27,10 @@ export interface ToolSuccess {
   hint?: string;
   cached?: boolean;
   endsRun?: boolean;
+  files?: ContentPart[];
+  imagesShown?: boolean;
+  /** The ids of tools that are offered from now on. */
+  loads?: string[];
   /** Keep the result for later calls. */
   cache?: { key: string; ttlMs: number };
 }
@@ -36,7 +46,7 @@ export async function claimToolStep(
   ledger: Ledger,
   ref: CallRef,
   ticket: Ticket,
-  traitsOf: (tool: string) => ToolTraits | undefined,
+  traitsOf: (tool: string, run: RunRecord) => ToolTraits | undefined | Promise<ToolTraits | undefined>,
 ): Promise<ToolClaim> {
   const run = await ledger.run(ref);
   if (!run || isEnded(run.status)) return { kind: 'ended' };
@@ -46,7 +56,7 @@ export async function claimToolStep(
   if (isHeldBy(call.attempts, ticket)) return { kind: 'claimed', run, call };
   if (isTaken(call.attempts, ticket, ledger.now)) return { kind: 'taken' };
 
-  const traits = traitsOf(call.tool);
+  const traits = await traitsOf(call.tool, run);
   if (call.attempts.held) {
     const crash = errorInfo('worker_crashed', `The worker stopped while ${call.tool} was running.`);
     logToolFailure(ledger, run, call, crash);
@@ -109,9 +119,14 @@ export async function commitResult(
   call: CallRecord,
   success: ToolSuccess,
 ): Promise<void> {
-  const { result, ui, endsRun, cache, ...rest } = success;
+  const { result, ui, endsRun, cache, files, loads, ...rest } = success;
   const values = { result: ledger.spill(run, result), ...(ui !== undefined && { ui: ledger.spill(run, ui) }) };
-  const seq = closeCall(ledger, run, call, { ...values, ...rest });
+  const seq = closeCall(ledger, run, call, {
+    ...values,
+    ...rest,
+    ...(files && { files: keepFiles(ledger, run, files) }),
+  });
+  if (loads) loadTools(run, loads);
   // Call ids sort in call order, so the first such call wins, whichever finishes first.
   const rival = run.state.finalResult;
   if (endsRun && (!rival || call.id < rival.callId)) run.state.finalResult = { callId: call.id, seq };
@@ -124,6 +139,19 @@ export async function commitResult(
       .execute();
   }
   refreshStatus(ledger, run);
+}
+
+function keepFiles(ledger: Ledger, run: RunRecord, files: ContentPart[]): BlobRef {
+  const types = new Set(files.flatMap((file) => ('mediaType' in file ? file.mediaType : [])));
+  const size = Buffer.byteLength(JSON.stringify(files));
+  return { $blob: ledger.keep(run, files), size, preview: shorten([...types].join(', '), 500) };
+}
+
+/** Over the limit the oldest go, but none that has just been found again. */
+function loadTools({ state }: RunRecord, ids: string[]): void {
+  const all = [...new Set([...(state.loadedTools ?? []), ...ids])];
+  const dropped = all.filter((id) => !ids.includes(id)).slice(0, Math.max(0, all.length - MAX_LOADED_TOOLS));
+  state.loadedTools = all.filter((id) => !dropped.includes(id));
 }
 
 export async function commitError(

@@ -1,0 +1,138 @@
+import { createHash } from 'node:crypto';
+import type { Client } from '@modelcontextprotocol/client';
+import { z } from 'zod';
+import type { RunContext, ToolContext } from '../contracts/context.js';
+import { messageOf } from '../contracts/errors.js';
+import type { Json } from '../contracts/json.js';
+import type { Design } from '../dsl/design.js';
+import type { RegistryOrigin, RemoteCall } from '../dsl/origin.js';
+import { describesObjects } from '../dsl/schema/json-schema.js';
+import type { Discovery } from '../dsl/sources/check-source.js';
+import { callOf, type ForeignTool } from '../dsl/sources/foreign-tools.js';
+import { callTool } from './mcp/call-tool.js';
+import { NotDelivered } from './mcp/connection.js';
+import { Connections } from './mcp/connections.js';
+import { listTools } from './mcp/list-tools.js';
+import { readResult } from './mcp/read-result.js';
+import { type Endpoint, type Host, resolveServer } from './mcp/resolve-server.js';
+import type { FoundToolset, RegistryLookup, RegistryQuery } from './registry-port.js';
+import type { HeadersFunction, SourceResult } from './source-port.js';
+
+export interface RemoteSettings extends Host {
+  design: Design;
+  registry: RegistryLookup;
+  headers: ReadonlyMap<string, HeadersFunction>;
+}
+
+type Work<Result> = (client: Client) => Promise<Result>;
+
+const headersSchema = z.record(z.string(), z.string());
+
+/** The tools that are called over MCP: those of the design's servers, and those in the registry. */
+export class RemoteTools {
+  readonly #connections = new Connections();
+
+  constructor(private readonly settings: RemoteSettings) {}
+
+  async callServer(toolset: string, call: RemoteCall, args: Json, context: ToolContext): Promise<SourceResult> {
+    const work: Work<Parameters<typeof readResult>[0]> = (client) => callTool(client, call.tool, args, context);
+    const answer = await this.#onServer(toolset, context, work).catch((error: unknown) => {
+      throw new Error(`The MCP server of ${toolset} failed. ${messageOf(error)}`);
+    });
+    return readResult(answer, call);
+  }
+
+  async callProvider(origin: RegistryOrigin, args: Json, context: ToolContext): Promise<SourceResult> {
+    const { runId, tenant, attempt, idempotencyKey } = context;
+    const meta = { 'runtree/runId': runId, 'runtree/tenant': tenant, 'runtree/attempt': attempt };
+    const answer = await this.#onInstance(origin, { tenant, seed: idempotencyKey, skip: attempt - 1 }, (client) =>
+      callTool(client, origin.tool, args, context, origin.provider ? meta : {}),
+    );
+    return readResult(answer, origin);
+  }
+
+  async discover(toolset: string, discovery: Discovery, context: RunContext): Promise<ForeignTool[]> {
+    const { showImages } = discovery;
+    if (discovery.kind === 'registry') return this.#find(discovery.query, showImages, context);
+    const listed = await this.#onServer(toolset, context, (client) => listTools(client, context.signal));
+    return listed.map((tool) => ({ ...tool, origin: { kind: 'mcp', ...callOf(tool, showImages) } }));
+  }
+
+  close(): Promise<void> {
+    return this.#connections.close();
+  }
+
+  async #find(query: RegistryQuery, showImages: boolean, context: RunContext): Promise<ForeignTool[]> {
+    const found = await this.settings.registry.find(context.tenant, query);
+    const lists = found.map(async (toolset) => {
+      const tools = await this.#toolsOf(toolset, showImages, context).catch((error: unknown) => {
+        // One server that is down does not take the others of its tag with it.
+        if (query.name || context.signal.aborted) throw error;
+        context.log.warn(`The tools of ${toolset.name} are left out. ${messageOf(error)}`);
+        return [];
+      });
+      return query.name ? tools : tools.map((tool) => ({ ...tool, name: `${toolset.name}.${tool.name}` }));
+    });
+    return (await Promise.all(lists)).flat();
+  }
+
+  async #toolsOf(found: FoundToolset, showImages: boolean, context: RunContext): Promise<ForeignTool[]> {
+    const { name, version, tools } = found;
+    const base = { kind: 'registry', name, version, provider: tools !== null } as const;
+    if (tools) {
+      return tools.map((tool) => {
+        const result = tool.returns && describesObjects(tool.returns) ? 'structured' : 'wrapped';
+        return { ...tool, origin: { ...base, tool: tool.name, result, showImages } };
+      });
+    }
+    const choice = { tenant: context.tenant, seed: context.runId, skip: 0 };
+    const listed = await this.#onInstance(found, choice, (client) => listTools(client, context.signal));
+    return listed.map((tool) => ({ ...tool, origin: { ...base, ...callOf(tool, showImages) } }));
+  }
+
+  async #onServer<Result>(toolset: string, context: RunContext, work: Work<Result>): Promise<Result> {
+    const server = this.settings.design.toolsets.get(toolset)?.server;
+    if (!server) throw new Error("This worker's design does not name it");
+    const endpoint = resolveServer(server, this.settings);
+    const headersOf = this.settings.headers.get(toolset);
+    const own = headersOf ? withHeaders(endpoint, await headersOf(context)) : endpoint;
+    return this.#connections.use(own, context.tenant, work);
+  }
+
+  /**
+   * Each call has its own order of the instances, which spreads the load, and each attempt starts one further on. An
+   * instance that cannot be reached costs no attempt, as the registry learns of a death only when the lease runs out.
+   */
+  async #onInstance<Result>(
+    { name, version }: { name: string; version: string },
+    { tenant, seed, skip }: { tenant: string; seed: string; skip: number },
+    work: Work<Result>,
+  ): Promise<Result> {
+    const rank = (url: string): string => createHash('sha256').update(`${seed} ${url}`).digest('hex');
+    const live = await this.settings.registry.instances(tenant, name, version);
+    const order = live.toSorted((a, b) => (rank(a.url) < rank(b.url) ? -1 : 1));
+    const first = skip % (order.length || 1);
+    let reason = 'It has no live instance';
+    for (const { url, headers } of [...order.slice(first), ...order.slice(0, first)]) {
+      try {
+        return await this.#connections.use({ url, headers, secrets: Object.values(headers) }, tenant, work);
+      } catch (error) {
+        reason = messageOf(error);
+        if (!(error instanceof NotDelivered)) break;
+      }
+    }
+    throw new Error(`The provider of ${name} ${version} failed. ${reason}`);
+  }
+}
+
+function withHeaders(endpoint: Endpoint, given: unknown): Endpoint {
+  const { data: added } = headersSchema.safeParse(given);
+  if (!added) throw new Error('Its function in `mcpHeaders` must return an object whose values are all strings');
+  if (!('url' in endpoint)) throw new Error('It has a function in `mcpHeaders`, but a stdio server takes no headers');
+  const headers = [...Object.entries(endpoint.headers), ...Object.entries(added)];
+  return {
+    ...endpoint,
+    headers: Object.fromEntries(headers.map(([name, value]) => [name.toLowerCase(), value])),
+    secrets: [...endpoint.secrets, ...Object.values(added)],
+  };
+}
