@@ -2,6 +2,7 @@ import { diffSchemas } from '../../codegen/diff/diff-schemas.js';
 import type { Issue } from '../../contracts/issues.js';
 import type { RegistryTool } from '../../contracts/registry.js';
 import { describesObjects } from '../../dsl/schema/json-schema.js';
+import { toCurrentDraft } from '../../dsl/schema/to-current-draft.js';
 
 /** Why a run that was offered `before` could not safely call an instance of `after`. */
 export function breakingChanges(toolset: string, before: RegistryTool[], after: RegistryTool[]): Issue[] {
@@ -12,8 +13,8 @@ export function breakingChanges(toolset: string, before: RegistryTool[], after: 
 
     const [was, is] = [old.returns ?? {}, current.returns ?? {}];
     const issues = [
-      ...diffSchemas(old.args, current.args, 'input', `${path}.args`),
-      ...diffSchemas(was, is, 'output', `${path}.returns`),
+      ...diffSchemas(toCurrentDraft(old.args), toCurrentDraft(current.args), 'input', `${path}.args`),
+      ...diffSchemas(toCurrentDraft(was), toCurrentDraft(is), 'output', `${path}.returns`),
     ].flatMap(({ breaking, ...issue }) => (breaking ? [issue] : []));
     if (!describesObjects(was) && describesObjects(is))
       issues.push({ path: `${path}.returns`, message: 'is now an object, so results no longer come as { result }' });

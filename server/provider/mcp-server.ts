@@ -72,10 +72,8 @@ function contextOf({ mcpReq }: ServerContext, logger: Logger): ProviderContext {
   let count = 0;
   const send = async (data: unknown): Promise<void> => {
     if (progressToken === undefined || mcpReq.signal.aborted) return;
-    const json = JSON.stringify(data) ?? 'null';
-    const message = typeof data === 'string' ? data : json;
-    const params = { progressToken, progress: ++count, message, _meta: { 'runtree/progress': JSON.parse(json) } };
-    await mcpReq.notify({ method: 'notifications/progress', params });
+    const message = typeof data === 'string' ? data : JSON.stringify(data);
+    await mcpReq.notify({ method: 'notifications/progress', params: { progressToken, progress: ++count, message } });
   };
   return {
     idempotencyKey: meta['runtree/idempotencyKey'],

@@ -6,12 +6,14 @@ import { httpUrlSchema, leaseRequestSchema } from '../../contracts/registry.js';
 import type { ToolDefinition } from '../../dsl/definitions.js';
 
 /** The second argument of a provider's handler. */
-export interface ProviderContext extends Pick<ToolContext, 'idempotencyKey' | 'attempt' | 'progress' | 'log'> {
+export interface ProviderContext extends Pick<ToolContext, 'idempotencyKey' | 'attempt' | 'log'> {
   /** Null when the caller is another MCP client than runtree. */
   runId: string | null;
   tenant: string | null;
   /** Aborts when the caller cancels, times out or is gone, and when `drainTimeout` runs out. */
   signal: AbortSignal;
+  /** Sends a live `tool_progress` event, whose `message` is this text, or the JSON of any other value. */
+  progress(data: unknown): void;
 }
 
 /** A handler for each tool, with the types of its schemas. */

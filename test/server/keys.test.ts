@@ -85,6 +85,22 @@ describe('an API key', () => {
   });
 });
 
+describe('the scope provide', () => {
+  it('reads no run on a WebSocket, whose key comes in its first frame', async () => {
+    const run = await stack.start(['Hi']);
+    const socket = await openSocket({ url: stack.url });
+    socket.send({ op: 'auth', token: await stack.keyOf('acme', ['provide']) });
+    socket.send({ op: 'subscribe', runId: run.id });
+    const answer = await Promise.race([socket.notice('error'), socket.notice('subscribed')]);
+    expect(answer).toMatchObject({ op: 'error', error: { code: 'forbidden' } });
+  });
+
+  it('is never given to a token', async () => {
+    const reply = await stack.request('POST', '/v1/tokens', { sessionId: 's', scopes: ['provide'] });
+    expect(reply.body.error.details).toMatchObject([{ path: 'scopes[0]' }]);
+  });
+});
+
 describe('a provider key', () => {
   const apiKey = 'sk-planted';
 
