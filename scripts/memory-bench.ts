@@ -81,6 +81,7 @@ async function search(memory: MemoryOperations, size: number, expected: 'text' |
   for (let round = 0; round <= QUERIES; round++) {
     const words = wordsOf(Math.floor(((round + 0.5) * size) / (QUERIES + 1))).slice(1);
     const query = `What is ${words.slice(0, 6).join(' ')}?`;
+    await sleep(2);
     const startedAt = performance.now();
     const { passages, mode } = await memory.search({ collections: ['bench'], query, limit: 20 });
     if (round > 0) times.push(performance.now() - startedAt);
@@ -105,7 +106,6 @@ async function measure(name: string, databaseUrl: string, analyze?: () => Promis
       await analyze?.();
       const stalls = monitorEventLoopDelay({ resolution: 1 });
       stalls.enable();
-      await sleep(10);
       const figures = [await search(plain.memory, size, 'text'), await search(hybrid.memory, size, 'hybrid')];
       stalls.disable();
       const rate = Math.round(size / (ingestMs / 1_000)).toLocaleString('en-US');

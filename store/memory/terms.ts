@@ -26,14 +26,11 @@ const ACCENTS = /(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Hebrew}\p{sc=Arabic}])\p{M}+
 /** The words of a text in order, without case, accents or stop words. */
 export function termsOf(text: string): string[] {
   const folded = text.normalize('NFKD').replace(ACCENTS, '').normalize('NFC').toLowerCase().replaceAll('ß', 'ss');
-  const terms: string[] = [];
-  for (const word of folded.match(WORD) ?? []) {
-    for (const [index, part] of word.split(UNSPACED_RUN).entries()) {
-      if (index % 2 === 1) terms.push(...pairsOf(part));
-      else if (part !== '' && !STOP_WORDS.has(part)) terms.push(head(part, MAX_TERM_LENGTH));
-    }
-  }
-  return terms;
+  return folded.split(UNSPACED_RUN).flatMap((part, index) => {
+    const words = part.match(WORD) ?? [];
+    if (index % 2 === 1) return words.flatMap(pairsOf);
+    return words.filter((word) => !STOP_WORDS.has(word)).map((word) => head(word, MAX_TERM_LENGTH));
+  });
 }
 
 /** Where no space marks the end of a word, every pair of neighbours is a term. A Han character can be a word alone. */
