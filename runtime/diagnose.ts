@@ -5,6 +5,7 @@ import type { Config } from './config.js';
 import { deploy } from './deployment.js';
 import { TemporalEngine } from './engines/temporal-engine.js';
 import { loadConfig } from './load-config.js';
+import { declaredAgents } from './mcp/expose.js';
 import { type Env, resolveSettings, type Settings } from './settings.js';
 import { Vault } from './tenants/vault.js';
 
@@ -39,7 +40,7 @@ export async function diagnose(root: string, env: Env): Promise<Finding[]> {
     const options = { root, env, logger: quiet, tenantKeys: async () => undefined };
     const { design, models } = await deploy(await loading, { ...settings, redisUrl: undefined }, options);
     await models.close();
-    return `agents: ${design.agents.size}, tools: ${design.tools.size}, all with their handlers and models`;
+    return `agents: ${declaredAgents(design).length}, tools: ${design.tools.size}, all with their handlers and models`;
   });
   const store = checkStore(settings, root);
   const named = Boolean(env.TEMPORAL_ADDRESS || config.temporal?.address);

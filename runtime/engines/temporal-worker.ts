@@ -14,6 +14,19 @@ export function workflowBundlePath(): string {
   return createRequire(import.meta.url).resolve('#workflow-bundle');
 }
 
+/**
+ * The SDK starts a watchdog thread for every call into a workflow, in case users' code there never yields. None runs in
+ * ours, and the threads cost a tenth of a busy worker's time. The SDK's version is pinned, as this hook is protected.
+ */
+class UnwatchedWorker extends Worker {
+  protected static override createWorkflowCreator(
+    ...[bundle, options, logger]: Parameters<typeof Worker.createWorkflowCreator>
+  ): ReturnType<typeof Worker.createWorkflowCreator> {
+    const unlimited = Object.assign({ ...options }, { isolateExecutionTimeoutMs: undefined });
+    return Worker.createWorkflowCreator(bundle, unlimited, logger);
+  }
+}
+
 export async function startWorker(
   { address, namespace, apiKey, tls, taskQueue }: TemporalSettings,
   steps: StepHandlers,
@@ -29,7 +42,7 @@ export async function startWorker(
   const shutdown = new AbortController();
   setMaxListeners(0, shutdown.signal);
   const connection = await NativeConnection.connect({ address, apiKey, tls }).catch(unreachable);
-  const worker = await Worker.create({
+  const worker = await UnwatchedWorker.create({
     connection,
     namespace,
     taskQueue,

@@ -50,10 +50,11 @@ export function operationsFor(scope: Scope): ServiceApi {
   };
 }
 
-function infoOf({ id, description, tags, input, output, offers, policy }: AgentSpec): AgentInfo {
+function infoOf({ id, description, tags, input, output, offers, policy, flow }: AgentSpec): AgentInfo {
   const uses = offers.map(({ target }) => target.id);
   return {
     name: id,
+    kind: flow ? 'flow' : 'agent',
     description,
     tags: [...tags],
     input: input?.schema ?? null,

@@ -11,6 +11,7 @@ import type { Ledger } from '../../store/ledger.js';
 import { noSuchRun, readRunRecord } from '../../store/reads/runs.js';
 import type { RunRecord } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
+import { declaredAgents } from '../mcp/expose.js';
 import type { Memory } from '../memory/index.js';
 import type { Registry } from '../registry/index.js';
 import type { Caller } from '../runtime.js';
@@ -50,7 +51,10 @@ export function changeRun<T>(
 export function findAgent({ design }: Scope, name: string): AgentSpec {
   const agent = design.agents.get(name);
   if (agent) return agent;
-  const known = [...design.agents.keys()].sort().join(', ');
+  const known = declaredAgents(design)
+    .map(({ id }) => id)
+    .sort()
+    .join(', ');
   throw new RuntreeError(
     'not_found',
     `There is no agent ${JSON.stringify(shorten(name, 200))}. The agents are: ${known}. After a change to the design, run \`runtree gen\`.`,
