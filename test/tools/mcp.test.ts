@@ -170,10 +170,10 @@ describeWith(['temporal', 'redis', 'postgres'], 'pinning', () => {
     await first.close();
 
     peer.list = () => ({ tools: [listed('pay', { sum: { type: 'string' } })] });
+    const second = await openForTest(config, env);
     const server = await openForTest(config, env, { worker: false });
     await expect(server.awaits.answer(open.id, { approved: true, args: { sum: '7' } })).rejects.toThrow('amount');
     await server.awaits.answer(open.id, { approved: true, args: { amount: 7 } });
-    const second = await openForTest(config, env);
     expect(outcomes(await second.finish(id))[1]).toBe('did pay');
     expect(peer.got('tools/call').map(({ params }) => params.arguments)).toEqual([{ amount: 7 }]);
     expect([model.requests[2].tools, peer.got('tools/list').length]).toEqual([['search_tools', 'far_pay'], 1]);
