@@ -1,5 +1,5 @@
 import { checkInput } from '../../activities/agent-io.js';
-import { askUser, readResult } from '../../activities/built-in-tools.js';
+import { askUser, readResult, searchTools } from '../../activities/built-in-tools.js';
 import { designOf, type Exported, loadDesign, loadExportsOf } from '../../codegen/load-project.js';
 import { RuntreeError } from '../../contracts/errors.js';
 import { describeIssues } from '../../contracts/issues.js';
@@ -9,6 +9,7 @@ import { type EvalSuite, isEvalSuite } from '../../dsl/evals/definition.js';
 import { readSuite, type SuiteSpec } from '../../dsl/evals/read-suite.js';
 import { invalidDesign, type Place, type Problem, placeIn } from '../../dsl/problems.js';
 import type { Config } from '../../runtime/config.js';
+import { agentsUnder } from '../../runtime/deployment.js';
 import { badUsage } from '../failure.js';
 
 /** The project's suites of these names, or all of them. */
@@ -54,7 +55,7 @@ async function checkAgainst(design: Design, models: string[], suite: SuiteSpec, 
   // With a misspelt name, `notCalled` could never fail.
   const callable = callableFrom(agent);
   const checkCall = (tool: string, args: JsonObject | undefined, at: Place): void => {
-    const schema = callable.get(tool);
+    const schema = tool.endsWith('*') ? undefined : (callable.get(tool) ?? callable.get(tool.replace(/\..*/s, '.*')));
     if (!schema) at.report(`${agent.id} never calls ${tool}. Its tree can call: ${[...callable.keys()].join(', ')}`);
     if (!isJsonObject(schema?.properties)) return;
     const fields = Object.keys(schema.properties);
@@ -77,12 +78,11 @@ async function checkAgainst(design: Design, models: string[], suite: SuiteSpec, 
 /** The schema of the arguments of all that an agent and its descendants can call, by id. */
 function callableFrom(root: AgentSpec): Map<string, JsonObject> {
   const callable = new Map<string, JsonObject>();
-  const agents = new Set([root]);
-  for (const agent of agents) {
-    for (const { target, schema } of agent.offers) {
-      callable.set(target.id, schema);
-      if (target.kind === 'agent') agents.add(target);
-    }
+  for (const agent of agentsUnder(root)) {
+    for (const { target, schema } of agent.offers) callable.set(target.id, schema);
+    // Only a run knows the tools of these.
+    for (const toolset of agent.discovers ?? []) callable.set(`${toolset}.*`, {});
+    if (agent.toolSearch) callable.set(searchTools.id, searchTools.schema);
     if (agent.askUser) callable.set(askUser.id, askUser.schema);
   }
   return callable.set(readResult.id, readResult.schema);

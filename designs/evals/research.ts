@@ -47,7 +47,7 @@ export const researchEvals = evalSuite('research', {
       name: 'claims nothing where the documents are silent',
       input: 'Who composed the opera about a lighthouse?',
       labels,
-      checks: [{ contains: 'do not answer this' }, { lacks: '[1]' }],
+      checks: [{ contains: 'No answer was found' }, { lacks: '[1]' }],
     },
   ],
 });

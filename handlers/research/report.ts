@@ -12,7 +12,7 @@ export function renderReport({ question, claims, dropped, remark, chosen, notes 
   const sections = [
     `# ${plain(question)}`,
     claims.map(({ text, source }) => `${plain(text)} [${cited.indexOf(source) + 1}]`).join('\n') ||
-      'The sources that were read do not answer this.',
+      'No answer was found in the sources.',
     cited.length > 0 && `## Sources\n\n${cited.map((source, index) => `${index + 1}. ${named(source)}`).join('\n')}`,
     unread.length > 0 && `## Not read\n\n${unread.join('\n')}`,
     dropped.length > 0 && `Claims left out, as their sources do not bear them out: ${dropped.length}.`,

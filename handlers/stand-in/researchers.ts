@@ -62,10 +62,10 @@ function clausesOf(question: string): string[] {
   return clauses.filter((clause) => wordsOf(clause).length > 0).slice(0, 4);
 }
 
-/** Of prose and list items, without headings and code. */
+/** Of prose and list items, without headings, tables, images and code. */
 function sentencesOf(text: string): string[] {
   return text
-    .replace(/^```[\s\S]*?^```|^#.*/gm, '')
+    .replace(/^```[\s\S]*?^```|^(#|\||!\[).*/gm, '')
     .split(/\n[ \t]*(?:\n|[-*] |\d+\. )/)
     .flatMap((block) => block.replace(/\s+/g, ' ').split(/(?<=[.!?]) (?=[^a-z])/))
     .map((sentence) => sentence.trim())

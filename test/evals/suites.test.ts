@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { agent, evalSuite, tool, toolset, z } from 'runtree/dsl';
+import { agent, evalSuite, mcpToolset, tool, toolset, z } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
 import { describe, expect, it } from 'vitest';
 import { formatJunit } from '../../cli/eval/junit.js';
@@ -135,6 +135,15 @@ describe('bad suites', () => {
       ...['c[0].input', 'c[0].checks[0]', 'c[0].checks[1].args.sum'],
       ...['d.judgeModel', 'd.agent', 'd', 'e'],
     ]);
+  });
+});
+
+it('takes any tool of a toolset that is found at run time', async () => {
+  const finder = agent('finder', { instructions: '', uses: [mcpToolset('found', { command: 'never-started' })] });
+  const checks = [{ called: 'found.any', args: { a: 1 } }, { notCalled: 'lost.any' }, { notCalled: 'found.*' }];
+  const definition = evalSuite('s', { agent: finder, scenarios: [scenario(checks)] });
+  await expect(checkSuites([{ definition, file: '' }], designOf([finder], '.'), { models: {} })).rejects.toMatchObject({
+    details: [{ path: 's.scenarios[0].checks[1]' }, { path: 's.scenarios[0].checks[2]' }],
   });
 });
 

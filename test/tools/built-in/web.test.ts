@@ -111,6 +111,13 @@ describe('fetch', () => {
     await expect(fetcherFor(broken)('/')).rejects.toThrow('503');
   });
 
+  it('gives up on a robots.txt whose patterns would block the process', async () => {
+    const rules = `Disallow: /${'*a'.repeat(500)}b\n`.repeat(400);
+    const fetch = fetcherFor(await serve({ '/robots.txt': `User-agent: *\n${rules}`, '/a': 'short' }));
+    await expect(fetch(`/${'a'.repeat(2_000)}`)).rejects.toThrow('too many patterns');
+    expect((await fetch('/a')).text).toBe('short');
+  });
+
   it('caps the size after decompression, and the time', async () => {
     const plain = { 'content-type': 'text/plain' };
     const site = await serve({
