@@ -1,5 +1,6 @@
 // Text is cut into terms here, so that both databases agree whatever their locale, and neither sees an operator.
 // Changing these rules changes what stored rows can be found by.
+import { stripVTControlCharacters } from 'node:util';
 import { head } from '../../contracts/text.js';
 
 const MAX_TERM_LENGTH = 64;
@@ -25,7 +26,9 @@ const ACCENTS = /(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Hebrew}\p{sc=Arabic}])\p{M}+
 
 /** The words of a text in order, without case, accents or stop words. */
 export function termsOf(text: string): string[] {
-  const folded = text.normalize('NFKD').replace(ACCENTS, '').normalize('NFC').toLowerCase().replaceAll('ß', 'ss');
+  // In a terminal's log, the `m` of a colour code would join the word after it.
+  const plain = stripVTControlCharacters(text);
+  const folded = plain.normalize('NFKD').replace(ACCENTS, '').normalize('NFC').toLowerCase().replaceAll('ß', 'ss');
   return folded.split(UNSPACED_RUN).flatMap((part, index) => {
     const words = part.match(WORD) ?? [];
     if (index % 2 === 1) return words.flatMap(pairsOf);

@@ -76,7 +76,7 @@ describeStores('knowledge by its words', (database) => {
 
   it('takes a query for text, and keeps any text as it is', async () => {
     const api = service.as();
-    const text = 'A zebra \0 and \ud800 and \'"\\ $1';
+    const text = 'A \x1b[32mzebra \0 and \ud800 and \'"\\ $1';
     await api.memory.ingest('docs', '100% "it\'s"', { text, title: 'T\0\ud800' });
     const queries = [
       '"zebra',
