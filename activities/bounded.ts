@@ -1,4 +1,4 @@
-import { messageOf } from '../contracts/errors.js';
+import { describeThrown } from './thrown.js';
 
 export type Bounded<T> =
   { kind: 'returned'; value: T } | { kind: 'threw'; error: unknown } | { kind: 'timed_out' } | { kind: 'aborted' };
@@ -52,7 +52,7 @@ export async function callFunction<T, Context extends { signal: AbortSignal }>(
     case 'returned':
       return { value: outcome.value };
     case 'threw':
-      return { problem: `threw: ${messageOf(outcome.error)}` };
+      return { problem: `threw: ${describeThrown(outcome.error)}` };
     case 'timed_out':
       return { problem: `took more than ${FUNCTION_TIMEOUT_MS / 1_000} seconds` };
     case 'aborted':

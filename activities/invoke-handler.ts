@@ -16,6 +16,7 @@ import { bounded } from './bounded.js';
 import { envelopeOf } from './live-events.js';
 import { invalidArguments } from './plan-calls.js';
 import type { StepServices } from './step-services.js';
+import { describeThrown } from './thrown.js';
 import { toSuccess, withInjected } from './tool-values.js';
 
 const MAX_PROGRESS_LENGTH = 64 * 1024;
@@ -88,7 +89,7 @@ export async function invokeHandler(services: StepServices, tool: ToolSpec, clai
         };
       }
       services.logger.warn({ runId: run.id, tool: tool.id, err: error }, 'A handler threw');
-      return { kind: 'fault', error: errorInfo('tool_failed', messageOf(error)) };
+      return { kind: 'fault', error: errorInfo('tool_failed', describeThrown(error)) };
     }
     case 'returned': {
       const { value, files = [], showImages } = outcome.value;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { errorInfo, messageOf } from '../contracts/errors.js';
+import { errorInfo } from '../contracts/errors.js';
 import { describeIssues, issuesOf } from '../contracts/issues.js';
 import { jsonSchema } from '../contracts/json.js';
 import type { Content } from '../contracts/messages.js';
@@ -21,6 +21,7 @@ import { instructionsFor } from './instructions.js';
 import type { ModelClaim } from './model-claim.js';
 import { offersFor } from './offers.js';
 import { currentTurn, readInput, readTurn } from './read-turns.js';
+import { describeThrown } from './thrown.js';
 
 const ATTEMPTS = 3;
 const BACKOFF_MS = 1_000;
@@ -60,7 +61,7 @@ export async function takePlannerTurn(claim: ModelClaim, name: string): Promise<
   if (outcome.kind !== 'returned')
     return retry(
       claim,
-      `The planner ${name} ${outcome.kind === 'threw' ? `threw: ${messageOf(outcome.error)}` : 'timed out'}`,
+      `The planner ${name} ${outcome.kind === 'threw' ? `threw: ${describeThrown(outcome.error)}` : 'timed out'}`,
     );
   const json = toJson(outcome.value);
   const plan = planSchema.safeParse(json.ok && json.json);

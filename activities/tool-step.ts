@@ -1,3 +1,4 @@
+import { isBlobRef } from '../contracts/blobs.js';
 import { errorInfo } from '../contracts/errors.js';
 import type { CallRef, ToolStepOutcome } from '../contracts/steps.js';
 import type { ToolSpec } from '../dsl/design.js';
@@ -51,7 +52,7 @@ export async function toolStep(services: StepServices, ref: CallRef, attempt: At
 
   const { run, call } = claim;
   const tool = await toolOf(call.tool, run, read);
-  const args = await read((sql) => readValue(sql, call.args));
+  const args = isBlobRef(call.args) ? await read((sql) => readValue(sql, call.args)) : call.args;
   const claimed = { run, call, args, attempt };
   const startedAt = performance.now();
   const invocation = await inToolSpan(services, claimed, () =>

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { collectionsCommand } from './commands/collections.js';
 import { devCommand } from './commands/dev.js';
 import { diffCommand } from './commands/diff.js';
 import { doctorCommand } from './commands/doctor.js';
@@ -36,7 +37,7 @@ export function createProgram(): Command {
   const groups = {
     'Build:': [initCommand(), genCommand(), diffCommand(), devCommand(), evalCommand()],
     'Use:': [runCommand(), runsCommand(), sessionsCommand(), schedulesCommand(), usageCommand()],
-    'Tools and memory:': [mcpCommand(), registryCommand(), ingestCommand(), notesCommand()],
+    'Tools and memory:': [mcpCommand(), registryCommand(), ingestCommand(), collectionsCommand(), notesCommand()],
     'Deploy:': [
       serveCommand(),
       workerCommand(),

@@ -35,6 +35,7 @@ export interface ClientOptions {
 type BuiltInTools = {
   'runtree.ask_user': { args: { question: string; choices: string[] }; result: Json };
   'runtree.read_result': { args: { id: string; offset: number }; result: Json };
+  'runtree.search_tools': { args: { query: string }; result: Json };
 };
 
 type OrJson<T> = unknown extends T ? Json : T;

@@ -78,7 +78,10 @@ const chat: View = {
   }),
   tool_start: (data) => ({ ...chatOfDescendant.tool_start(data), args: data.args }),
   // The result of an agent's call is that child's text.
-  tool_end: (data) => ({ ...chatOfDescendant.tool_end(data), ...(!data.childRunId && pick(data, 'result', 'ui')) }),
+  tool_end: (data) => ({
+    ...chatOfDescendant.tool_end(data),
+    ...(!data.childRunId && pick(data, 'result', 'ui', 'files')),
+  }),
   await_end: (data) => ({ ...lifecycle.await_end(data), ...pick(data, 'answer') }),
   run_end: (data) => ({ ...lifecycle.run_end(data), ...pick(data, 'output') }),
   assistant_reply: (data) => pick(data, 'step', 'attempt', 'offset', 'text'),

@@ -20,9 +20,23 @@ export type { EventOf, LoggedEvent, RunEvent } from '../contracts/events.js';
 export { applyEvent, foldEvents, type LiveCall, type LiveRun, type LiveTree } from '../contracts/fold.js';
 export type { Json } from '../contracts/json.js';
 export type { Logger } from '../contracts/logger.js';
+export type {
+  Collection,
+  IngestRequest,
+  IngestResult,
+  KnowledgeSource,
+  Note,
+  NoteQuery,
+  NoteRequest,
+  NoteScope,
+  Passage,
+  SearchRequest,
+  SearchResult,
+} from '../contracts/memory.js';
 export type { Content, ContentPart } from '../contracts/messages.js';
 export type { Plan, PlannedCall, Planner, PlannerTurn } from '../contracts/planner.js';
 export type { Policy, PolicyOverride } from '../contracts/policy.js';
+export type { Lease, LeaseRequest, RegistryEntry, ToolsetManifest, ToolsetQuery } from '../contracts/registry.js';
 export type { Profile } from '../contracts/requests.js';
 export type { Run, RunStatus, RunTree } from '../contracts/run.js';
 export type { Usage } from '../contracts/usage.js';

@@ -2,6 +2,7 @@ import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from 'n
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { messageOf } from '../contracts/errors.js';
+import { startGuardian } from './guardian.js';
 import { within } from './within.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -63,17 +64,6 @@ export async function startGroup(
   const end = (): Promise<void> => (stopping ??= stop());
   const ended = new Promise((resolve) => child.once('exit', resolve)).then(end);
   return { child, ended, end, stderr: () => stderr.trim().toWellFormed() };
-}
-
-/** Ends the group if this process dies first, however it dies: `read` returns when the kernel closes our pipe. */
-function startGuardian(group: number): ChildProcess {
-  const guardian = spawn('/bin/sh', ['-c', 'read -r _; kill -s KILL -- "-$1"', 'runtree-guardian', String(group)], {
-    detached: true,
-    env: {},
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  // An image without a shell does without a guardian.
-  return guardian.on('error', () => {});
 }
 
 export function exitOf({ exitCode, signalCode }: ChildProcess): string {

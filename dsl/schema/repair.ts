@@ -21,10 +21,20 @@ export function repair(value: Json, root: JsonObject): Json {
       const items = decoded.map((child, index) => mendAt(index, child));
       return items.every((child, index) => child === decoded[index]) ? decoded : items;
     }
-    const entries = Object.entries(decoded).map(([key, child]): [string, Json] => [key, mendAt(key, child)]);
-    return entries.every(([key, child]) => child === decoded[key]) ? decoded : Object.fromEntries(entries);
+    const given = Object.entries(decoded);
+    const entries = given
+      .filter(([key, child]) => child !== null || !candidates.every((form) => meansAbsent(form, key, root)))
+      .map(([key, child]): [string, Json] => [key, mendAt(key, child)]);
+    const isSame = entries.length === given.length && entries.every(([key, child]) => child === decoded[key]);
+    return isSame ? decoded : Object.fromEntries(entries);
   };
   return mend(value, formsOf(root, root));
+}
+
+/** Models write `null` for an optional field that they mean to leave out. */
+function meansAbsent(form: Form, key: string, root: JsonObject): boolean {
+  if (form.some((part) => listOf(part.required).includes(key))) return false;
+  return !formsOf({ allOf: partsAt(form, key) }, root).some((field) => formAllows(field, 'null'));
 }
 
 function decodeString(text: string, forms: Form[]): Json {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { messageOf } from '../../contracts/errors.js';
-import { issuesOf } from '../../contracts/issues.js';
+import { issuesOf, parseContext } from '../../contracts/issues.js';
 import type { Json } from '../../contracts/json.js';
 import { shorten } from '../../contracts/text.js';
 import type { Checked, Shape } from '../design.js';
@@ -67,10 +67,7 @@ async function parse(
   run: (schema: Schema, given: unknown, context?: object) => Promise<z.ZodSafeParseResult<unknown>> = z.safeParseAsync,
 ): Promise<Checked<{ value: unknown }>> {
   try {
-    // Zod runs out of stack while it gathers some 100,000 issues. The first one will do then.
-    const result = await run(schema, given).catch((error: unknown) =>
-      error instanceof RangeError ? run(schema, given, { abortEarly: true }) : Promise.reject(error),
-    );
+    const result = await run(schema, given, parseContext(given));
     if (result.success) return { ok: true, value: result.data };
     return { ok: false, issues: issuesOf(new z.ZodError(result.error.issues.slice(0, 100).flatMap(closest))) };
   } catch (error) {

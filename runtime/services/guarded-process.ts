@@ -1,6 +1,7 @@
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { RuntreeError } from '../../contracts/errors.js';
+import { startGuardian } from '../../tools/guardian.js';
 
 const START_TIMEOUT_MS = 60_000;
 const STOP_TIMEOUT_MS = 5_000;
@@ -68,14 +69,6 @@ export async function startGuarded(file: string, args: string[], options: Guarde
     throw error;
   }
   return { pid, stop };
-}
-
-/** `read` returns when the kernel closes our end of the pipe, which it does even after SIGKILL. */
-function startGuardian(group: number, signal: string): ChildProcess {
-  return spawn('/bin/sh', ['-c', 'read -r _; kill -s "$1" -- "-$2"', 'runtree-guardian', signal, String(group)], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
 }
 
 function untilPrinted(server: ChildProcess, pattern: RegExp): Promise<void> {

@@ -169,6 +169,16 @@ describe('repair', () => {
     expect(await decode(z.number(), text, { repair: true })).toEqual(issue('', 'expected number'));
   });
 
+  it('drops a null only where the field is optional and cannot be null', async () => {
+    const schema = z.object({ a: z.int().optional(), b: z.int().default(2), c: z.int().nullish(), d: z.int() });
+    expect((await decode(schema, { a: null, b: null, c: null, d: 1 }, { repair: true })).json).toEqual({
+      b: 2,
+      c: null,
+      d: 1,
+    });
+    expect(await decode(schema, { d: null }, { repair: true })).toEqual(issue('d', 'received null'));
+  });
+
   it('is off unless asked for', async () => {
     expect(await decode(z.number(), '3')).toEqual(issue('', 'expected number'));
   });

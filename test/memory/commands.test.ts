@@ -1,9 +1,9 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { collectionsCommand } from '../../cli/commands/collections.js';
 import { ingestCommand } from '../../cli/commands/ingest.js';
 import { notesCommand } from '../../cli/commands/notes.js';
-import { collectionsCommand } from '../../cli/ingest/collections-command.js';
 import { useStack } from '../server/stack.js';
 import { tempDir } from '../support/services.js';
 

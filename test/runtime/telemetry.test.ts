@@ -176,4 +176,11 @@ describe('telemetry', () => {
     ]);
     expect(lines[0]).not.toMatch(/hunter2|from-the-environment|opaque|abcdefgh/);
   });
+
+  it("get no secret from a handler's throw, and neither does the run's own log", async () => {
+    const work = () => Promise.reject(new Error('postgres://user:hunter2@db refused'));
+    const { events } = await (await openForTest(configOf(work), memoryEnv())).run('a');
+    expect(JSON.stringify(events)).toContain('postgres://[redacted]@db refused');
+    expect(JSON.stringify(events)).not.toContain('hunter2');
+  });
 });
