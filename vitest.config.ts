@@ -15,8 +15,12 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
-    // Most files run servers and workers of their own.
-    maxWorkers: 2,
+    // Most files run servers and workers of their own, and wait on them for a third of their time.
+    maxWorkers: 3,
+    // Loading the runtime afresh for each file would take a fifth of the run. So a test restores what it changes.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 120_000,
     // A wait ends as soon as its condition holds, so a long limit costs only a failing test.

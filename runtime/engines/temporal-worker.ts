@@ -72,7 +72,7 @@ export async function startWorker(
 }
 
 /** Temporal's runtime is one for the process. If the host program has installed its own, that one stays. */
-function installRuntime(logger: Logger): void {
+export function installRuntime(logger: Logger): void {
   try {
     Runtime.install({
       shutdownSignals: [],

@@ -1,10 +1,11 @@
-import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { Worker } from '@temporalio/worker';
+import { pino } from 'pino';
 import { describe, expect, it } from 'vitest';
-import { workflowBundlePath } from '../../runtime/engines/temporal-worker.js';
+import { installRuntime, workflowBundlePath } from '../../runtime/engines/temporal-worker.js';
 import { WORKFLOW_PATHS } from '../../scripts/fixtures/workflow-paths.js';
 import { folders, pathsIn, readFixture } from './fixtures.js';
 
-Runtime.install({ shutdownSignals: [], logger: new DefaultLogger('ERROR', () => {}) });
+installRuntime(pino({ level: 'silent' }));
 
 const historiesOf = (folder, path) => String(readFixture(folder, 'histories', `${path}.json.gz`));
 
