@@ -18,6 +18,19 @@ export { type ErrorCode, type ErrorInfo, RuntreeError } from '../contracts/error
 export type { EventOf, LoggedEvent, RunEvent } from '../contracts/events.js';
 export { applyEvent, foldEvents, type LiveCall, type LiveRun, type LiveTree } from '../contracts/fold.js';
 export type { Json } from '../contracts/json.js';
+export type {
+  Collection,
+  IngestRequest,
+  IngestResult,
+  KnowledgeSource,
+  Note,
+  NoteQuery,
+  NoteRequest,
+  NoteScope,
+  Passage,
+  SearchRequest,
+  SearchResult,
+} from '../contracts/memory.js';
 export type { Content, ContentPart } from '../contracts/messages.js';
 export type { Lease, LeaseRequest, RegistryEntry, ToolsetManifest, ToolsetQuery } from '../contracts/registry.js';
 export type { Profile } from '../contracts/requests.js';

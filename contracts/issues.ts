@@ -32,8 +32,14 @@ export function invalidRequest(issues: Issue[]): RuntreeError {
 /** zod gathers every issue, which for a million bad items takes seconds and gigabytes. Of a large value the first will do. */
 export function parseContext(value: unknown): object {
   let left = MAX_VALUES_IN_FULL;
+  // Getters are left for the parse, which can say where one threw.
   const isLarge = (item: unknown): boolean =>
-    --left < 0 || (typeof item === 'object' && item !== null && Object.values(item).some(isLarge));
+    --left < 0 ||
+    (typeof item === 'object' &&
+      item !== null &&
+      (Array.isArray(item)
+        ? item.some(isLarge)
+        : Object.keys(item).some((key) => isLarge(Object.getOwnPropertyDescriptor(item, key)?.value))));
   return { abortEarly: isLarge(value) };
 }
 

@@ -25,7 +25,7 @@ export const nameSchema = z
   .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Must not contain control characters or lone surrogates')
   .refine((name) => name !== '.' && name !== '..', 'Must not be . or .., which a URL cannot hold');
 
-const labelsSchema = z
+export const labelsSchema = z
   .record(z.string().min(1).max(200), z.string().max(2_000))
   .refine((labels) => Object.keys(labels).length <= 64, 'At most 64 labels');
 

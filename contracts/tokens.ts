@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type Duration, durationSchema } from './duration.js';
-import { nameSchema, type Profile, profiles } from './requests.js';
+import { labelsSchema, nameSchema, type Profile, profiles } from './requests.js';
 import { type Scope, scopeSchema } from './scopes.js';
 
 const MAX_LIFE_MS = 24 * 3_600_000;
@@ -19,6 +19,8 @@ export interface TokenRequest {
   scopes?: TokenScope[];
   /** For a session: the one agent that the token sees, and with the scope `run`, may start. */
   agent?: string;
+  /** Given to the runs that the token starts, such as who the user is. Its holder can read them, and not change them. */
+  labels?: Record<string, string>;
   /** Default 15 minutes, at most 24 hours. */
   expiresIn?: Duration;
 }
@@ -28,6 +30,7 @@ export interface TokenLimits {
   runId: string | null;
   sessionId: string | null;
   agent: string | null;
+  labels?: Record<string, string>;
   profile: Profile;
   expiresAt: string;
 }
@@ -61,6 +64,7 @@ export const tokenRequestSchema = z
       .min(1)
       .default(['read']),
     agent: z.string().optional(),
+    labels: labelsSchema.optional(),
     expiresIn: durationSchema.refine((ms) => ms <= MAX_LIFE_MS, 'At most 24 hours').prefault('15m'),
   })
   .refine(({ runId, sessionId }) => (runId === undefined) !== (sessionId === undefined), {
@@ -70,6 +74,10 @@ export const tokenRequestSchema = z
   .refine(({ agent, sessionId }) => agent === undefined || sessionId !== undefined, {
     path: ['agent'],
     error: 'Only a token for a session can name an agent',
+  })
+  .refine(({ agent, labels }) => labels === undefined || agent !== undefined, {
+    path: ['labels'],
+    error: 'Only a token with an agent starts runs, and so can have labels',
   });
 
 export type ParsedTokenRequest = z.output<typeof tokenRequestSchema>;

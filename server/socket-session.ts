@@ -6,7 +6,7 @@ import { type ErrorInfo, RuntreeError } from '../contracts/errors.js';
 import { parseRequest } from '../contracts/issues.js';
 import { isJsonObject } from '../contracts/json.js';
 import { followQuerySchema } from '../contracts/requests.js';
-import { type Grant, isToken } from '../runtime/access/index.js';
+import { assertScope, type Grant, isToken } from '../runtime/access/index.js';
 import { eventJson } from '../runtime/streams/index.js';
 import type { ServerContext } from './context.js';
 import { explain } from './errors.js';
@@ -91,6 +91,7 @@ export class SocketSession {
   }
 
   #admit(grant: Grant): void {
+    assertScope(grant, 'read');
     const { service } = this.#context;
     this.#caller = { grant, api: apiFor(service, grant) };
     service.access.watch(grant, this.#link.ended, (why) => {

@@ -22,7 +22,7 @@ const refuse = (what: string) => (): Promise<never> => Promise.reject(notForToke
 export function confine(api: ServiceApi, store: Store, tenant: string, limits: TokenLimits): ServiceApi {
   const view = new TokenView(limits);
   const reach = tokenReach(store, tenant, limits, view);
-  const { sessionId } = limits;
+  const { sessionId, labels } = limits;
 
   /** A token may ask for less than it has. */
   const profileFor = (asked: Profile = 'debug'): Profile =>
@@ -46,7 +46,9 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
     if (affected) await reach.control(affected);
     // One user's key must not collide with another's, or with the back end's.
     const ownKey = idempotencyKey && createHash('sha256').update(`${sessionId}\n${idempotencyKey}`).digest('hex');
-    const { run, created } = await api.submit({ ...request, sessionId }, { idempotencyKey: ownKey }).catch(hideReason);
+    const { run, created } = await api
+      .submit({ ...request, sessionId, ...(labels && { labels }) }, { idempotencyKey: ownKey })
+      .catch(hideReason);
     return { run: view.run(run), created };
   };
 

@@ -43,7 +43,7 @@ export function createAccess({ store, logger }: { store: Store; logger: Logger }
 
     confine: (api, { tenant, token }) => (token ? confine(api, store, tenant, token) : api),
 
-    async createToken(api, grant, { runId = null, sessionId = null, agent = null, profile, ...request }) {
+    async createToken(api, grant, { runId = null, sessionId = null, agent = null, profile, labels, ...request }) {
       if (grant.token) throw notForTokens('make tokens');
       const scopes = impliedScopes(request.scopes);
       for (const scope of scopes) assertScope(grant, scope);
@@ -52,7 +52,7 @@ export function createAccess({ store, logger }: { store: Store; logger: Logger }
         throw new RuntreeError('not_found', 'The design has no such agent. GET /v1/agents lists them.');
       }
       const expiresAt = new Date(Date.now() + request.expiresIn).toISOString();
-      const limits = { runId, sessionId, agent, profile, expiresAt };
+      const limits = { runId, sessionId, agent, profile, expiresAt, ...(labels && { labels }) };
       const { tenant, keyId } = grant;
       return { token: await store.query((sql) => addToken(sql, { tenant, keyId, scopes, limits })), scopes, ...limits };
     },

@@ -149,6 +149,7 @@ const tokenLimits = z.object({
   runId: id.nullable(),
   sessionId: id.nullable(),
   agent: z.string().nullable(),
+  labels: z.record(z.string(), z.string()).optional(),
   profile: z.enum(profiles),
   expiresAt: time,
 });

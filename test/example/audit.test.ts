@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { createRuntime } from 'runtree';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { chooseModel } from '../../handlers/choose-model.js';
 import config from '../../runtree.config.js';
 import { tempDir } from '../support/services.js';
@@ -10,8 +10,8 @@ import { folderWith, installed } from './audited-project.js';
 const reports = tempDir();
 let runtime: Awaited<ReturnType<typeof createRuntime>>;
 
+beforeEach(() => void vi.stubEnv('AUDIT_REPORT_DIR', reports));
 beforeAll(async () => {
-  vi.stubEnv('AUDIT_REPORT_DIR', reports);
   runtime = await createRuntime({
     root: tempDir(),
     env: {},

@@ -3,6 +3,7 @@ import { Client, StreamableHTTPClientTransport } from '@modelcontextprotocol/cli
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { tool, toolset, z } from '../../dsl/index.js';
 import { provide, ToolError } from '../../server/provider/index.js';
+import { readResult } from '../../tools/mcp/read-result.js';
 import { useStack } from '../server/stack.js';
 import { gate } from '../support/harness.js';
 
@@ -60,10 +61,12 @@ describe.each(['legacy', 'auto'])('a call from a client in the mode %s', (mode) 
   it('gets isError for a ToolError or a wrong result, and a JSON-RPC error for another throw', async () => {
     const { act } = await serving({ args: z.object({ how: z.string() }), returns: z.number() }, ({ how }) => {
       if (how === 'wrong') return 'text';
-      throw how === 'known' ? new ToolError('No such order') : new Error('The disk is full');
+      throw how === 'known' ? new ToolError('No such order', { code: 'gone' }) : new Error('The disk is full');
     });
     const failing = (how) => act({ arguments: { how } });
     expect(await failing('known')).toMatchObject({ isError: true, content: [{ text: 'No such order' }] });
+    const known = await failing('known');
+    expect(() => readResult(known, {})).toThrow(expect.objectContaining({ code: 'gone' }));
     expect(await failing('wrong')).toMatchObject({ isError: true });
     await expect(failing('other')).rejects.toMatchObject({ code: -32603, message: expect.stringContaining('disk') });
   });

@@ -94,7 +94,12 @@ function suite(postgres: boolean) {
   });
 
   it('with `run` and `approve` drives its own session, with its own agent', async () => {
-    const { runs, awaits } = await holder({ sessionId: 'new', agent: 'clerk', scopes: ['run', 'approve'] });
+    const { runs, awaits } = await holder({
+      sessionId: 'new',
+      agent: 'clerk',
+      labels: { user: 'u1' },
+      scopes: ['run', 'approve'],
+    });
     expect(await awaits.list()).toEqual({ awaits: [], next: null });
     const request = { agent: 'clerk', input: play(calls(['kit_refund', { amount: 7 }]), 'Refunded') };
     for (const other of [
@@ -109,6 +114,7 @@ function suite(postgres: boolean) {
     await stack.client.runs.start({ agent: 'clerk', input: 'Hi' }, options);
     const run = await runs.start(request, options);
     expect(await runs.start(request, options)).toMatchObject({ id: run.id, sessionId: 'new' });
+    expect((await stack.client.runs.get(run.id)).labels).toEqual({ user: 'u1' });
 
     await expect.poll(async () => (await awaits.list()).awaits).toMatchObject([{ args: { amount: 7 } }]);
     const watcher = await holder({ runId: run.id, profile: 'metrics' });

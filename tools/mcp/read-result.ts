@@ -11,8 +11,11 @@ export function readResult(answer: CallToolResult, call: RemoteCall): SourceResu
   const files: ContentPart[] = [];
   const parts = content.map((block) => partOf(block, files));
   const texts = content.flatMap((block) => (block.type === 'text' ? block.text : []));
-  if (isError)
-    throw new ToolError(texts.join('\n') || JSON.stringify(structured) || 'The tool failed, and gave no reason.');
+  if (isError) {
+    const code = answer._meta?.['runtree/errorCode'];
+    const message = texts.join('\n') || JSON.stringify(structured) || 'The tool failed, and gave no reason.';
+    throw new ToolError(message, typeof code === 'string' && code ? { code } : {});
+  }
 
   const plain = texts.length === content.length ? texts.join('\n') : parts;
   const rest = { files, showImages: call.showImages };
