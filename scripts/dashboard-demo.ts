@@ -1,7 +1,7 @@
 // A design with scripted models and made-up prices, whose runs show every state that the dashboard draws.
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { agent, tool, toolset, z } from '../dsl/index.js';
+import { agent, flow, tool, toolset, z } from '../dsl/index.js';
 import { type Config, ToolError } from '../runtime/index.js';
 import { type ScriptedReply, type ScriptedRequest, scriptedModel } from '../testing/index.js';
 
@@ -51,6 +51,27 @@ const helpdesk = agent('helpdesk', {
   askUser: true,
 });
 
+const writer = agent('writer', { description: 'Writes status updates', instructions: 'write', model: 'small' });
+
+const update = flow('update', {
+  description: 'Checks some services, and writes a status update',
+  input: z.object({ services: z.array(z.string()) }),
+  nodes: {
+    survey: { use: analyst, map: 'input.services', input: { service: 'item' }, next: 'draft' },
+    draft: { use: writer, input: { notes: 'survey', problem: 'review.problem' }, next: 'review', maxHops: 3 },
+    review: {
+      use: tool({
+        description: 'Checks an update',
+        args: z.object({ text: z.string() }),
+        returns: z.object({ ok: z.boolean(), problem: z.string().optional() }),
+      }),
+      input: { text: 'draft' },
+      route: { on: 'review.ok', to: { true: [], false: 'draft' } },
+    },
+  },
+  result: 'draft',
+});
+
 const SERVICES = ['gateway', 'checkout', 'payments', 'inventory', 'search', 'accounts', 'shipping', 'pricing'];
 
 const FINDING = `**The cause is \`payments\` v412**, which shrank the connection pool from 50 to 5.
@@ -92,6 +113,8 @@ function script(request: ScriptedRequest): Exclude<ScriptedReply, string> {
   const { instructions, input, turn } = request;
   if (instructions.startsWith('analyse')) return analyse(request);
   if (instructions.startsWith('trace')) return turn === 1 ? calls(logs(input)) : { text: 'It waits for a connection.' };
+  if (instructions.startsWith('write'))
+    return { text: input.includes('problem') ? 'All services are healthy as of 14:50.' : 'All services are healthy.' };
   if (instructions.startsWith('help')) {
     if (input.includes('key')) return { error: { status: 401, message: 'The provider refused the API key' } };
     if (turn === 1)
@@ -129,12 +152,16 @@ const modelNamed = (modelId: string): ReturnType<typeof scriptedModel> =>
 const slowly = <T>(value: T): Promise<T> => sleep(between(200, 700), value);
 
 export const demo: Config = {
-  design: [incident, analyst, tracer, helpdesk],
+  design: [incident, analyst, tracer, helpdesk, update],
   models: {
     default: { model: modelNamed('large'), price: { input: 3, output: 15 } },
     small: { model: modelNamed('small'), price: { input: 1, output: 5 } },
   },
   tools: {
+    update: {
+      review: ({ text }: { text: string }) =>
+        slowly(/\d/.test(text) ? { ok: true } : { ok: false, problem: 'It gives no time' }),
+    },
     ops: {
       deploys: () => slowly([{ service: 'payments', version: 'v412', minutesAgo: 41 }]),
       metrics: () => slowly({ p99Ms: 210, errorRate: 0.001 }),

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import type { Page } from 'playwright-core';
 import type { Client, RunStatus, StartRequest } from '../client/index.js';
 import { demo } from './dashboard-demo.js';
+import { fillRegistry } from './dashboard-demo-registry.js';
 import { onStage } from './dashboard-stage.js';
 
 const { values, positionals } = parseArgs({ options: { readme: { type: 'boolean' } }, allowPositionals: true });
@@ -44,6 +45,9 @@ await onStage(demo, async ({ url, lockedUrl, client, browser }) => {
   const failed = await reach(client, 'failed', { agent: 'helpdesk', input: 'How do I rotate a key?' });
   await reach(client, 'completed', { agent: 'helpdesk', input: 'Which environments do we have?', sessionId: 'access' });
   await reach(client, 'waiting', { agent: 'helpdesk', input: 'I need access.', sessionId: 'access' });
+  const services = ['gateway', 'checkout', 'pricing'];
+  const flow = await reach(client, 'completed', { agent: 'update', input: { services } });
+  await fillRegistry(client);
   const search = (await client.runs.tree(waiting)).children[4]?.id;
 
   const views = [
@@ -54,9 +58,13 @@ await onStage(demo, async ({ url, lockedUrl, client, browser }) => {
     ['run-live', `${url}/#/runs/${(await client.runs.tree(running)).children[1]?.id}`, 'Latency is'],
     ['run-failed', `${url}/#/runs/${failed}`, 'refused the API key'],
     ['run-missing', `${url}/#/runs/none`, 'could not be shown'],
+    ['run-flow', `${url}/#/runs/${flow}`, 'pass 2'],
     ['inbox', `${url}/#/inbox`, 'Approve'],
     ['agent', `${url}/#/agents/analyst`, 'New run'],
     ['chat', `${url}/#/agents/helpdesk/chat?session=access`, 'Which one'],
+    ['registry', `${url}/#/registry`, 'Invoices'],
+    ['registry-none', `${url}/#/registry?q=weather`, 'No toolsets match'],
+    ['toolset', `${url}/#/registry/billing`, 'Instances'],
     ['usage', `${url}/#/usage?days=7`, 'Today'],
     ['sign-in', lockedUrl, 'API key'],
   ] as const;
@@ -65,6 +73,9 @@ await onStage(demo, async ({ url, lockedUrl, client, browser }) => {
       const page = await browser.newPage({ viewport, colorScheme, isMobile: size === 'phone' });
       const file = (name: string): string => join(folder, `${name}-${size}-${colorScheme}.png`);
       for (const [name, address, ready] of views) await shoot(page, address, ready, file(name));
+      await page.goto(`${url}/#/registry/billing`);
+      await page.getByText('needs approval').click();
+      await page.screenshot({ path: file('toolset-tool') });
       if (size === 'phone') {
         await page.goto(`${url}/#/runs/${waiting}`);
         await page.getByRole('button', { name: 'Tree' }).click();

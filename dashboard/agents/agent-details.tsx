@@ -20,11 +20,11 @@ export function AgentDetails({ agent, agents }: { agent: AgentInfo; agents: Agen
     <div className="stack loose">
       {description && <p>{description}</p>}
       <Facts>
-        <Fact name="Budget">{budget || 'None'}</Fact>
-        <Fact name="Turns">{policy.maxTurns ?? 'Any'}</Fact>
-        <Fact name="Calls">{policy.maxToolCalls ?? 'Any'}</Fact>
+        <Fact name="Budget">{budget || 'No limit'}</Fact>
+        <Fact name={agent.kind === 'flow' ? 'Steps' : 'Turns'}>{policy.maxTurns ?? 'No limit'}</Fact>
+        <Fact name="Calls">{policy.maxToolCalls ?? 'No limit'}</Fact>
         <Fact name="In parallel">{policy.maxParallel}</Fact>
-        <Fact name="Time">{policy.timeBudget ? formatDuration(policy.timeBudget) : 'Any'}</Fact>
+        <Fact name="Time">{policy.timeBudget ? formatDuration(policy.timeBudget) : 'No limit'}</Fact>
         {tags.length > 0 && <Fact name="Tags">{tags.join(', ')}</Fact>}
       </Facts>
       {uses.length > 0 && (

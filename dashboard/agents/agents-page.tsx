@@ -4,6 +4,7 @@ import { client } from '../api/connection.js';
 import { useQuery } from '../api/use-query.js';
 import { linkTo, useTitle } from '../shell/route.js';
 import { Empty, Loaded } from '../ui/states.js';
+import { Tag } from '../ui/tag.js';
 import { AgentDetails } from './agent-details.js';
 import { Chat } from './chat.js';
 
@@ -22,14 +23,17 @@ export function AgentsPage(props: Props): ReactNode {
   return <Loaded query={query}>{({ agents }) => <Catalogue agents={agents} {...props} />}</Loaded>;
 }
 
-function Catalogue({ agents, name, chat, sessionId }: Props & { agents: AgentInfo[] }): ReactNode {
+function Catalogue({ agents, name, sessionId, ...asked }: Props & { agents: AgentInfo[] }): ReactNode {
   const agent = name === undefined ? agents[0] : agents.find((each) => each.name === name);
+  const chat = asked.chat && agent?.kind !== 'flow';
   return (
     <div className="catalogue">
       <nav aria-label="Agents">
         {agents.map((each) => (
           <a key={each.name} href={linkTo(['agents', each.name])} aria-current={each === agent ? 'page' : undefined}>
-            <b className="clip">{each.name}</b>
+            <span className="label clip">
+              <b>{each.name}</b> {each.kind === 'flow' && <Tag>flow</Tag>}
+            </span>
             <span className="muted clip wide-only">{each.description}</span>
           </a>
         ))}
@@ -42,9 +46,11 @@ function Catalogue({ agents, name, chat, sessionId }: Props & { agents: AgentInf
               <a href={linkTo(['agents', agent.name])} aria-current={chat ? undefined : 'page'}>
                 Overview
               </a>
-              <a href={linkTo(['agents', agent.name, 'chat'])} aria-current={chat ? 'page' : undefined}>
-                Chat
-              </a>
+              {agent.kind !== 'flow' && (
+                <a href={linkTo(['agents', agent.name, 'chat'])} aria-current={chat ? 'page' : undefined}>
+                  Chat
+                </a>
+              )}
               <a href={linkTo(['runs'], { agent: agent.name })}>Runs</a>
             </nav>
           </div>

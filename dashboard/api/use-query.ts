@@ -15,7 +15,8 @@ const generation = new Cell(0);
 /** Makes every polled query load again now, as after an action. */
 export const refreshQueries = (): void => generation.set(generation.get() + 1);
 
-export const isPassing = (error: unknown): boolean => error instanceof RuntreeError && error.code === 'unavailable';
+export const isPassing = (error: unknown): boolean =>
+  error instanceof RuntreeError && (error.code === 'unavailable' || error.code === 'rate_limited');
 
 /** Loads what `key` names, and again every `everyMs`. It outlasts an outage, and keeps the last data meanwhile. */
 export function useQuery<T>(key: string, load: () => Promise<T>, everyMs?: number): Query<T> {
@@ -32,7 +33,9 @@ export function useQuery<T>(key: string, load: () => Promise<T>, everyMs?: numbe
             if (!signal.aborted) setState({ key, data });
             if (!everyMs) return;
           } catch (error) {
-            if (!signal.aborted) setState((last) => ({ key, error, data: last.key === key ? last.data : undefined }));
+            const keep = isPassing(error) || (error instanceof RuntreeError && error.code === 'internal');
+            if (!signal.aborted)
+              setState((last) => ({ key, error, data: keep && last.key === key ? last.data : undefined }));
             if (!everyMs && !isPassing(error)) return;
           }
           await delay(everyMs ?? POLL_MS);

@@ -5,13 +5,14 @@ import { isRecord } from '../ui/format.js';
 import { ignoreDoubleClick } from '../ui/ignore-double-click.js';
 import { JsonView } from '../values/json-view.js';
 import { parseJson } from '../values/parse-json.js';
+import { spellOut } from '../values/spell-out.js';
 import type { AnswerProps } from './answer-props.js';
 
 const SUBMIT = { review: 'Approve', edit: 'Approve with edits', deny: 'Deny the call' };
 
 export function Approval({ args, send }: AnswerProps): ReactNode {
   const [mode, setMode] = useState<keyof typeof SUBMIT>('review');
-  const [edited, setEdited] = useState(() => JSON.stringify(args, null, 2));
+  const [edited, setEdited] = useState(() => spellOut(JSON.stringify(args, null, 2)));
   const [reason, setReason] = useState('');
   const action = useAction();
 
@@ -43,7 +44,7 @@ export function Approval({ args, send }: AnswerProps): ReactNode {
       )}
       {mode === 'deny' && (
         <label className="field">
-          Reason, which the model sees (optional)
+          Reason, which the run is told (optional)
           <input value={reason} onChange={(event) => setReason(event.target.value)} />
         </label>
       )}

@@ -1,4 +1,5 @@
 import type { LiveCall, LiveRun, LiveTree } from 'runtree/client';
+import type { TreeRecord } from './tree-record.js';
 
 /** A line of the tree: a run, or one of its calls that started no run. */
 export interface Row {
@@ -11,11 +12,12 @@ export interface Row {
   open?: boolean;
 }
 
-/** The visible rows. Unless the reader chose otherwise, every run shows, and a leaf's calls are folded into its bar. */
-export function flatten(tree: LiveTree, root: LiveRun, chosen: ReadonlyMap<string, boolean>): Row[] {
+/** The visible rows. Unless the reader chose otherwise, every run and node shows, and a leaf's calls are in its bar. */
+export function flatten({ tree, flows }: TreeRecord, root: LiveRun, chosen: ReadonlyMap<string, boolean>): Row[] {
   const rows: Row[] = [];
   const visit = (run: LiveRun, parentId: string | null, depth: number): void => {
-    const open = run.calls.length === 0 ? undefined : (chosen.get(run.id) ?? (run === root || run.children.length > 0));
+    const branches = run === root || run.children.length > 0 || flows.isFlow(run);
+    const open = run.calls.length === 0 ? undefined : (chosen.get(run.id) ?? branches);
     rows.push({ id: run.id, run, parentId, depth, open });
     if (!open) return;
     for (const call of run.calls) {

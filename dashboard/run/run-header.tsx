@@ -42,7 +42,9 @@ export function RunHeader({ snapshot: { record, root }, details }: { snapshot: S
         </Fact>
         {details?.forkOf && (
           <Fact name="Forked from">
-            <a href={runLink(details.forkOf.runId)}>turn {details.forkOf.step}</a>
+            <a href={runLink(details.forkOf.runId)}>
+              {record.flows.isFlow(root) ? 'step' : 'turn'} {details.forkOf.step}
+            </a>
           </Fact>
         )}
         {details?.sessionId && (

@@ -1,5 +1,5 @@
 import type { LiveCall, LiveRun } from 'runtree/client';
-import type { Interval, TreeRecord } from './tree-record.js';
+import { type Interval, plannerOf, type TreeRecord } from './tree-record.js';
 
 export interface Span extends Interval {
   kind: 'model' | 'tool' | 'retry' | 'wait' | 'failed';
@@ -28,15 +28,22 @@ export function callSpans(record: TreeRecord, run: LiveRun, call: LiveCall): Spa
   );
   const own: Span = {
     kind: call.error ? 'failed' : 'tool',
-    label: call.tool,
+    label: record.flows.of(call)?.name ?? call.tool,
     from: Date.parse(call.startedAt),
     to: timeOf(call.endedAt),
   };
   return [...(call.childRunId || call.status === 'waiting' ? [] : [own]), ...waits, ...retrySpans(run, call.id)];
 }
 
-export function isAskingModel(run: LiveRun): boolean {
+/** Whether a model or a planner is at work on the run's next turn. A flow's turns take no time to speak of. */
+export function isDeciding(record: TreeRecord, run: LiveRun): boolean {
+  if (record.flows.isFlow(run)) return false;
   return run.draft !== null || (run.status === 'running' && run.calls.every(({ endedAt }) => endedAt !== null));
+}
+
+export function decidingVerb(run: LiveRun): string {
+  if (plannerOf(run.turns[0]?.model)) return 'planning';
+  return run.draft?.text ? 'writing' : 'thinking';
 }
 
 /** A run's model attempts, and its calls too where they have no rows of their own. */
@@ -50,7 +57,10 @@ export function runSpans(record: TreeRecord, run: LiveRun, withCalls: boolean): 
       to,
     };
   });
-  if (isAskingModel(run)) {
+  for (const { step, from, to } of record.plans.get(run.id) ?? []) {
+    spans.push({ kind: 'model', label: `Turn ${step}: planner`, from, to });
+  }
+  if (isDeciding(record, run)) {
     const from = Date.parse(record.lastActive.get(run.id) ?? run.createdAt);
     spans.push({ kind: 'model', label: `Turn ${run.steps + 1}`, from, to: null });
   }

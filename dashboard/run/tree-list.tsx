@@ -23,7 +23,7 @@ const rowHeight = (): number => ROW_HEIGHT;
 export function TreeList({ snapshot, selectedRun, selectedId, onSelect, ...shared }: Props): ReactNode {
   const { record } = snapshot;
   const [chosen, setChosen] = useState<ReadonlyMap<string, boolean>>(new Map());
-  const rows = useMemo(() => flatten(snapshot.record.tree, snapshot.root, chosen), [snapshot, chosen]);
+  const rows = useMemo(() => flatten(snapshot.record, snapshot.root, chosen), [snapshot, chosen]);
   const selected = useMemo(() => rows.findIndex(({ id }) => id === selectedId), [rows, selectedId]);
   const scroller = useRef<HTMLDivElement>(null);
   const list = useVirtualizer({

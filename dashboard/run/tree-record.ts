@@ -1,4 +1,5 @@
 import { applyEvent, type EventOf, foldEvents, type RunEvent } from 'runtree/client';
+import { FlowNodes } from './flow-nodes.js';
 
 export type Attempt = EventOf<'usage'>;
 export type Note = EventOf<'compaction' | 'guard_decision'>;
@@ -14,6 +15,9 @@ export interface Interval {
   to: number | null;
 }
 
+/** The planner that a turn's `model` names, if it is no model. */
+export const plannerOf = (model: string | undefined): string | undefined => /^planner:(.*)/.exec(model ?? '')?.[1];
+
 function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
   const list = lists.get(key);
   if (list) list.push(item);
@@ -25,6 +29,9 @@ export class TreeRecord {
   readonly tree = foldEvents();
   /** Model attempts, by run. */
   readonly attempts = new Map<string, Attempt[]>();
+  /** The turns of planners, which log no usage, by run. */
+  readonly plans = new Map<string, (Interval & { step: number })[]>();
+  readonly flows = new FlowNodes();
   /** By run, each with the turn that was under way. */
   readonly notes = new Map<string, { step: number; event: Note }[]>();
   /** By call. */
@@ -40,6 +47,7 @@ export class TreeRecord {
     if (repeat || event.seq === undefined) return;
 
     const { runId, at } = event;
+    if (event.type === 'assistant_turn') this.#addTurn(event);
     if (event.type !== 'user_message') this.lastActive.set(runId, at);
     if (event.type === 'usage') append(this.attempts, runId, event);
     if (event.type === 'await_start') append(this.waits, event.data.callId, { start: event });
@@ -51,6 +59,14 @@ export class TreeRecord {
     if (event.type === 'guard_decision')
       append(this.notes, runId, { step: this.tree.runs.get(runId)?.steps ?? 0, event });
     if (runId === this.tree.root?.id) this.#trackIdle(at);
+  }
+
+  #addTurn(turn: EventOf<'assistant_turn'>): void {
+    const { runId, at, data } = turn;
+    this.flows.add(turn);
+    if (!plannerOf(data.model)) return;
+    const from = Date.parse(this.lastActive.get(runId) ?? at);
+    append(this.plans, runId, { step: data.step, from, to: Date.parse(at) });
   }
 
   #trackIdle(at: string): void {

@@ -3,9 +3,11 @@ import type { LiveRun } from 'runtree/client';
 import { formatCost, formatElapsed, formatTokens, gist, tokensOf } from '../ui/format.js';
 import { Icon } from '../ui/icon.js';
 import { StatusMark } from '../ui/status.js';
+import { Tag } from '../ui/tag.js';
+import { CallLabel } from './call-label.js';
 import { Lane } from './lane.js';
 import type { Row } from './rows.js';
-import { callSpans, isAskingModel, runSpans } from './spans.js';
+import { callSpans, decidingVerb, isDeciding, runSpans } from './spans.js';
 import type { TimeScale } from './time-scale.js';
 import type { TreeRecord } from './tree-record.js';
 
@@ -23,15 +25,28 @@ interface Props {
 }
 
 /** What a run is doing now, or why it failed, where no row below it says so. */
-function activityOf(run: LiveRun, open: boolean | undefined): string | undefined {
+function activityOf(record: TreeRecord, run: LiveRun, open: boolean | undefined): string | undefined {
   if (run.endedAt) return run.status === 'failed' ? run.error?.code : undefined;
-  if (isAskingModel(run)) return run.draft?.text ? 'writing' : 'thinking';
-  return open ? undefined : run.calls.find(({ endedAt }) => endedAt === null)?.tool;
+  if (isDeciding(record, run)) return decidingVerb(run);
+  const call = open ? undefined : run.calls.find(({ endedAt }) => endedAt === null);
+  return record.flows.of(call)?.name ?? call?.tool;
+}
+
+function Label({ record: { tree, flows }, row: { run, call } }: Pick<Props, 'record' | 'row'>): ReactNode {
+  const made = call ?? tree.calls.get(run.callId ?? '');
+  const node = flows.of(made);
+  if (made && (call || node)) return <CallLabel call={made} node={node} />;
+  return (
+    <>
+      <b>{run.agent}</b> {flows.isFlow(run) && <Tag>flow</Tag>}
+      {gist(run.input)}
+    </>
+  );
 }
 
 export const TreeRow = memo(function TreeRow({ record, row, index, selected, priced, scale, now }: Props): ReactNode {
   const { id, run, call, depth, open } = row;
-  const activity = call ? call.error?.code : activityOf(run, open);
+  const activity = call ? call.error?.code : activityOf(record, run, open);
   const { status, endedAt } = call ?? run;
   return (
     <div
@@ -48,9 +63,8 @@ export const TreeRow = memo(function TreeRow({ record, row, index, selected, pri
       <span className="node" style={{ paddingLeft: Math.min(depth, 10) * 14 }}>
         <span className="twisty">{open !== undefined && <Icon name="chevron" />}</span>
         <StatusMark status={status} />
-        <span className="clip muted">
-          {call ? <code>{call.tool}</code> : <b>{run.agent}</b>}
-          {call ? (call.hint ?? gist(call.args)) : gist(run.input)}
+        <span className="label clip muted">
+          <Label record={record} row={row} />
         </span>
         {activity && (
           <span className="activity" data-status={status}>

@@ -8,7 +8,7 @@ import { useNow } from '../ui/use-now.js';
 export function RunsTable({ runs }: { runs: Run[] }): ReactNode {
   const now = useNow(1_000);
   return (
-    <table className="list runs">
+    <table className="list linked">
       <thead>
         <tr>
           <th className="state">
@@ -27,11 +27,11 @@ export function RunsTable({ runs }: { runs: Run[] }): ReactNode {
             <td>
               <Status status={run.status} />
             </td>
-            <td className="clip">
+            <td className="clip summary">
               <a className="row-link" href={runLink(run.id)}>
                 {run.agent}
               </a>
-              <span className="muted">{gist(run.input)}</span>
+              {gist(run.input)}
             </td>
             <td className="number muted">{formatAge(run.createdAt, now)}</td>
             <td className="number wide-only">{formatElapsed(run.createdAt, run.endedAt, now)}</td>

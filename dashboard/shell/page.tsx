@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react';
 import { AgentsPage } from '../agents/agents-page.js';
 import { type Inbox, InboxPage } from '../awaits/inbox-page.js';
+import { RegistryPage } from '../registry/registry-page.js';
+import { ToolsetPage } from '../registry/toolset-page.js';
 import { RunPage } from '../run/run-page.js';
 import { RunsPage } from '../runs/runs-page.js';
 import { Empty } from '../ui/states.js';
@@ -16,6 +18,12 @@ export function Page({ route: { path, params }, inbox }: { route: Route; inbox: 
       return <InboxPage inbox={inbox} />;
     case 'agents':
       return <AgentsPage name={id} chat={view === 'chat'} sessionId={params.get('session')} />;
+    case 'registry':
+      return id ? (
+        <ToolsetPage name={id} version={params.get('version') ?? undefined} />
+      ) : (
+        <RegistryPage params={params} />
+      );
     case 'usage':
       return <UsagePage params={params} />;
     default:

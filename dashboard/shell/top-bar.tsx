@@ -4,15 +4,15 @@ import { useIdentity } from '../api/identity.js';
 import { Icon } from '../ui/icon.js';
 import { ThemeButton } from './theme-button.js';
 
-const SECTIONS = { runs: 'Runs', inbox: 'Inbox', agents: 'Agents', usage: 'Usage' };
+const SECTIONS = { runs: 'Runs', inbox: 'Inbox', agents: 'Agents', registry: 'Registry', usage: 'Usage' };
 
 export function TopBar({ section, waiting }: { section: string; waiting: number }): ReactNode {
   const { tenant } = useIdentity();
   return (
     <header className="top-bar">
-      <a className="brand" href="#/runs" aria-label="runtree">
+      <a className="brand wide-only" href="#/runs">
         <Icon name="tree" />
-        <span className="wide-only">runtree</span>
+        runtree
       </a>
       <nav aria-label="Sections">
         {Object.entries(SECTIONS).map(([id, label]) => (

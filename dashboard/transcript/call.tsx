@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react';
 import type { LiveCall, LiveRun } from 'runtree/client';
 import { AwaitCard } from '../awaits/await-card.js';
+import { CallLabel } from '../run/call-label.js';
 import type { TreeRecord, Wait } from '../run/tree-record.js';
 import { runLink } from '../shell/route.js';
 import { Disclosure } from '../ui/disclosure.js';
-import { formatElapsed, gist } from '../ui/format.js';
+import { formatElapsed } from '../ui/format.js';
 import { StatusMark } from '../ui/status.js';
 import { ErrorNote } from '../values/error-note.js';
 import { JsonField, JsonView } from '../values/json-view.js';
@@ -24,11 +25,13 @@ export function Call({ record, run, call, focused }: Props): ReactNode {
   const waits = record.waits.get(call.id) ?? [];
   const open = awaits.get(waits.at(-1)?.start.data.awaitId ?? '');
   const child = runs.get(call.childRunId ?? '');
+  const node = record.flows.of(call);
   const summary = (
     <>
       <StatusMark status={child && !call.endedAt ? child.status : call.status} />
-      <code>{call.tool}</code>
-      <span className="muted clip grow">{call.hint ?? gist(call.args)}</span>
+      <span className="label muted clip grow">
+        <CallLabel call={call} node={node} />
+      </span>
       {call.endedAt && <span className="muted number">{formatElapsed(call.startedAt, call.endedAt, 0)}</span>}
     </>
   );
@@ -42,7 +45,7 @@ export function Call({ record, run, call, focused }: Props): ReactNode {
         <Failures failures={run.failures.filter(({ callId }) => callId === call.id)} />
         {call.progress !== null && <JsonView value={call.progress} />}
         {call.status === 'completed' && <JsonField name="Result" field={call.result} />}
-        {call.ui !== null && <JsonField name="Hidden from the model" field={call.ui} />}
+        {call.ui !== null && <JsonField name={node ? 'For display only' : 'Hidden from the model'} field={call.ui} />}
         {call.error && <ErrorNote error={call.error} />}
         {root && child && <a href={runLink(root.id, child.id)}>Open this run's transcript</a>}
       </Disclosure>

@@ -19,7 +19,7 @@ interface Props {
 /** All about the selected run. */
 export function Panel({ record, root, run, focus }: Props): ReactNode {
   const scroller = useStickToEnd(!focus);
-  const maySend = useMay('run') && !run.endedAt;
+  const maySend = useMay('run') && !run.endedAt && !record.flows.isFlow(run);
   return (
     <section className="panel" aria-label="Transcript">
       <PanelHead tree={record.tree} root={root} run={run} nodeId={focus?.id ?? run.id} />

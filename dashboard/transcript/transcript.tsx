@@ -1,9 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import type { LiveCall, LiveRun } from 'runtree/client';
-import { isAskingModel } from '../run/spans.js';
+import { isDeciding } from '../run/spans.js';
 import type { TreeRecord } from '../run/tree-record.js';
 import { plural } from '../ui/format.js';
 import { Message } from '../values/message.js';
+import { FlowStep } from './flow-step.js';
 import { Notes } from './notes.js';
 import { Outcome } from './outcome.js';
 import { Turn } from './turn.js';
@@ -13,15 +14,17 @@ const TURNS_AT_ONCE = 30;
 /** A run's input, turns and outcome. Of a long run it shows the last turns, or those around the selected call. */
 export function Transcript({ record, run, focus }: { record: TreeRecord; run: LiveRun; focus?: LiveCall }): ReactNode {
   const [shown, setShown] = useState(TURNS_AT_ONCE);
+  const flow = record.flows.isFlow(run);
+  const Step = flow ? FlowStep : Turn;
   const next = run.steps + 1;
-  const begun = isAskingModel(run) || [...run.failures, ...run.messages].some(({ step }) => step === next);
+  const begun = isDeciding(record, run) || [...run.failures, ...run.messages].some(({ step }) => step === next);
   const total = begun ? next : run.steps;
   const last = focus ? Math.min(total, focus.step + Math.floor(shown / 2)) : total;
   const first = Math.max(1, last - shown + 1);
   const more = (count: number, which: string): ReactNode =>
     count > 0 && (
       <button type="button" onClick={() => setShown(shown * 2)}>
-        Show more of {plural(count, `${which} turn`)}
+        Show more of {plural(count, `${which} ${flow ? 'step' : 'turn'}`)}
       </button>
     );
 
@@ -34,10 +37,10 @@ export function Transcript({ record, run, focus }: { record: TreeRecord; run: Li
       </div>
       {more(first - 1, 'earlier')}
       {Array.from({ length: last - first + 1 }, (_, index) => first + index).map((step) => (
-        <Turn key={step} record={record} run={run} step={step} focus={focus} />
+        <Step key={step} record={record} run={run} step={step} focus={focus} />
       ))}
       {more(total - last, 'later')}
-      <Outcome run={run} />
+      <Outcome run={run} flow={flow} />
     </div>
   );
 }

@@ -1,12 +1,11 @@
 import { type ReactNode, useState } from 'react';
 import type { LiveRun } from 'runtree/client';
-import { client } from '../api/connection.js';
 import { useMay } from '../api/identity.js';
-import type { Attempt, TreeRecord } from '../run/tree-record.js';
-import { navigate, runLink } from '../shell/route.js';
-import { Composer } from '../ui/composer.js';
+import { decidingVerb } from '../run/spans.js';
+import { type Attempt, plannerOf, type TreeRecord } from '../run/tree-record.js';
 import { formatCost, formatDuration, formatTokens } from '../ui/format.js';
 import { Status } from '../ui/status.js';
+import { ForkForm } from './fork-form.js';
 
 function describe({ data }: Attempt): string {
   const cached = data.cachedInputTokens > 0 ? ` (${formatTokens(data.cachedInputTokens)} cached)` : '';
@@ -27,23 +26,29 @@ export function TurnHead({ record, run, step, inFlight }: Props): ReactNode {
   const [forking, setForking] = useState(false);
   const mayFork = useMay('run') && !inFlight;
   const attempt = record.attempts.get(run.id)?.findLast(({ data }) => data.step === step && data.ok);
-  const usage = attempt && describe(attempt);
-  const fork = async (message: string): Promise<void> => {
-    const { id } = await client.runs.fork(run.id, { step, message: message || undefined });
-    navigate(runLink(id));
-  };
+  const planner = plannerOf(run.turns.find((turn) => turn.step === step)?.model);
+  const usage = planner ? `planner ${planner}` : attempt && describe(attempt);
+  const flow = record.flows.isFlow(run);
   return (
     <>
       <div className="row turn-head">
-        <h3 className="caption">Turn {step}</h3>
+        <h3 className="caption">
+          {flow ? 'Step' : 'Turn'} {step}
+        </h3>
         <span className="muted clip grow" title={usage}>
-          {inFlight ? <Status status="running">{run.draft?.text ? 'Writing' : 'Thinking'}</Status> : usage}
+          {inFlight ? (
+            <Status status="running">
+              <span className="status-name">{decidingVerb(run)}</span>
+            </Status>
+          ) : (
+            usage
+          )}
         </span>
         {mayFork && (
           <button
             type="button"
             className="link muted"
-            aria-label={`Fork from turn ${step}`}
+            aria-label={`Fork from ${flow ? 'step' : 'turn'} ${step}`}
             aria-expanded={forking}
             onClick={() => setForking(!forking)}
           >
@@ -51,7 +56,7 @@ export function TurnHead({ record, run, step, inFlight }: Props): ReactNode {
           </button>
         )}
       </div>
-      {forking && <Composer label="A message for the fork (optional)" button="Start the fork" optional send={fork} />}
+      {forking && <ForkForm runId={run.id} step={step} flow={flow} />}
     </>
   );
 }

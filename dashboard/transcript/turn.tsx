@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { LiveCall, LiveRun } from 'runtree/client';
-import { isAskingModel } from '../run/spans.js';
+import { isDeciding } from '../run/spans.js';
 import type { TreeRecord } from '../run/tree-record.js';
 import { ErrorNote } from '../values/error-note.js';
 import { Message, Reply } from '../values/message.js';
@@ -17,12 +17,12 @@ interface Props {
   focus?: LiveCall;
 }
 
-/** One turn of the model, committed or in flight, after the messages that it is the first to see. */
+/** One turn of a model or a planner, committed or in flight, after the messages that it is the first to see. */
 export function Turn({ record, run, step, focus }: Props): ReactNode {
   const turn = run.turns.find((each) => each.step === step);
   const draft = run.draft?.step === step ? run.draft : undefined;
   const text = turn?.text ?? draft?.text;
-  const inFlight = !turn && isAskingModel(run);
+  const inFlight = !turn && isDeciding(record, run);
   const failures = run.failures.filter((failure) => failure.step === step && !failure.callId);
   return (
     <>
@@ -38,7 +38,7 @@ export function Turn({ record, run, step, focus }: Props): ReactNode {
       {(turn || inFlight || failures.length > 0) && (
         <article className="turn" aria-busy={inFlight}>
           <TurnHead record={record} run={run} step={step} inFlight={inFlight} />
-          <Failures failures={failures} />
+          <Failures failures={failures} told={run.error?.message} />
           <Thoughts parts={turn?.parts} live={draft?.thoughts} />
           {text && <Reply field={text} />}
           {turn?.rejected && <ErrorNote error={turn.rejected} />}

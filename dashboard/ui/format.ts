@@ -47,8 +47,12 @@ export const isRecord = (value: unknown): value is Record<string, Json> =>
 export function gist(value: Json): string {
   const line = (): string => {
     if (isBlobRef(value)) return value.preview;
-    if (Array.isArray(value))
-      return value.map((part) => (isRecord(part) && part.text ? gist(part.text) : '')).join(' ');
+    if (Array.isArray(value)) {
+      const said = value
+        .flatMap((part) => (isRecord(part) ? part.text : part))
+        .filter((text) => typeof text === 'string');
+      return said.length > 0 ? said.join(' · ') : JSON.stringify(value);
+    }
     if (!isRecord(value)) return String(value ?? '');
     const texts = Object.values(value).filter((field) => typeof field === 'string');
     const fields = (): string[] => Object.entries(value).map(([name, field]) => `${name}: ${JSON.stringify(field)}`);

@@ -1,12 +1,9 @@
 import { memo, type ReactNode } from 'react';
 import type { Json } from 'runtree/client';
+import { spellOut } from './spell-out.js';
 import { Whole } from './whole.js';
 
 const LINE = 64;
-
-/** Characters that reorder text are spelled out, so that a person approves what is really there. */
-const spellOut = (json: string): string =>
-  json.replace(/[\u202a-\u202e\u2066-\u2069]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`);
 
 /** Indented JSON, with what is short kept on one line. */
 function layOut(value: Json, indent = ''): string {

@@ -2,9 +2,8 @@ import { memo, type ReactNode } from 'react';
 import ReactMarkdown, { type Components } from 'react-markdown';
 import remarkGfm from 'remark-gfm';
 import { Boundary } from '../shell/boundary.js';
+import { isQuickToParse } from './quick-to-parse.js';
 
-/** Parsing is slow on long or contrived text, and would freeze the page. */
-const MAX_PARSED = 30_000;
 const PLUGINS = [remarkGfm];
 
 const safeUrl = (url: string): string => (/^(https?:\/\/|mailto:)/i.test(url) ? url : '');
@@ -36,7 +35,7 @@ const COMPONENTS: Components = {
 /** Untrusted Markdown. HTML in it stays text, and only web and mail links become links. */
 export const Markdown = memo(function Markdown({ text }: { text: string }): ReactNode {
   const plain = <p className="plain">{text}</p>;
-  if (text.length > MAX_PARSED) return plain;
+  if (!isQuickToParse(text)) return plain;
   return (
     <Boundary fallback={plain}>
       <div className="markdown">

@@ -38,5 +38,5 @@ export function Reply({ field }: { field: Json }): ReactNode {
 
 function showReply(value: Json): ReactNode {
   if (typeof value !== 'string') return <JsonView value={value} />;
-  return /^\s*\{\s*"/.test(value) ? <JsonView value={value} /> : <Markdown text={value} />;
+  return /^\s*(\{\s*"|\[\s*[{"])/.test(value) ? <JsonView value={value} /> : <Markdown text={value} />;
 }

@@ -5,8 +5,8 @@ import { useBrowser } from './browser.js';
 export const call = (name: string, args: object) => ({ toolCalls: [{ name, args }] });
 
 /** The HTTP tests' design on real services, with pages that are signed in to it. */
-export function useDesk() {
-  const stack = useStack({ real: true });
+export function useDesk(options: Parameters<typeof useStack>[0] = {}) {
+  const stack = useStack({ real: true, ...options });
   const openPage = useBrowser();
 
   async function open(view: string, options: BrowserContextOptions & { key?: string; url?: string } = {}) {

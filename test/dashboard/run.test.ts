@@ -1,11 +1,33 @@
 import { expect, it } from 'vitest';
+import { agent, flow, tool, z } from '../../dsl/index.js';
 import { heldReply } from '../server/shop.js';
 import { describeWith } from '../support/services.js';
 import { button, expectAccessible, seesStatus, transcript, treeRows } from './browser.js';
 import { call, useDesk } from './desk.js';
 
+const ready = agent('ready', { planner: 'ready' });
+const digest = flow('digest', {
+  input: z.object({ pages: z.array(z.string()) }),
+  nodes: {
+    read: { use: ready, map: 'input.pages', next: 'check' },
+    check: {
+      use: tool({ description: 'Asks outside', returns: z.object({ ok: z.boolean() }), external: true }),
+      input: {},
+      route: { on: 'check.ok', to: { true: [], false: 'check' } },
+      maxHops: 3,
+    },
+  },
+  result: 'read',
+});
+
 describeWith(['temporal', 'redis', 'postgres'], "a run's page", () => {
-  const { stack, open } = useDesk();
+  const { stack, open } = useDesk({
+    configure: (config) => ({
+      ...config,
+      design: [...config.design, digest],
+      planners: { ready: ({ input }) => ({ answer: `${input.length} characters` }) },
+    }),
+  });
 
   it('grows as children start and text streams, and is the same after a reload in mid-sentence', async () => {
     const child = heldReply('The order is ', '**late**', ', by a day.');
@@ -96,6 +118,43 @@ describeWith(['temporal', 'redis', 'postgres'], "a run's page", () => {
     expect(await page.getByRole('link', { name: 'Temporal' }).getAttribute('href')).toBe(
       `http://127.0.0.1:8233/namespaces/default/workflows/${child.id}`,
     );
+  });
+
+  it("names a flow's nodes through a fan-out and a loop, and offers no messages", async () => {
+    // The first step's parts are large, so its nodes' names have to be fetched.
+    const { id } = await stack.client.runs.start({ agent: 'digest', input: { pages: ['short', 'x'.repeat(70_000)] } });
+    const page = await open(`runs/${id}`);
+    const labels = () => page.getByRole('tree').locator('.label').allTextContents();
+    await page.getByLabel('The result, as JSON').fill('{ "ok": false }');
+    expect(await page.getByLabel('Message digest').count()).toBe(0);
+    await page.keyboard.press('Enter');
+    await transcript(page).getByText('pass 2').waitFor();
+    await page.getByLabel('The result, as JSON').fill('{ "ok": true }');
+    await page.keyboard.press('Enter');
+    await seesStatus(page, 'completed');
+
+    await expect
+      .poll(labels)
+      .toEqual([
+        expect.stringMatching(/^digest flow /),
+        'read 1 of 2 ready: short',
+        expect.stringMatching(/^read 2 of 2 ready: /),
+        'check → ok: false',
+        'check pass 2 → ok: true',
+      ]);
+    const told = await transcript(page).innerText();
+    expect(told.match(/Step \d/g)).toEqual(['Step 1', 'Step 2', 'Step 3']);
+    expect(told).toContain('["5 characters","70000 characters"]');
+    expect(told).not.toMatch(/turn|model|thought/i);
+    expect(await page.getByRole('treeitem', { level: 1 }).locator('[data-span=model]').count()).toBe(0);
+
+    await page.getByRole('treeitem', { name: '1 of 2' }).click();
+    await transcript(page).getByText('planner ready').waitFor();
+    await transcript(page).getByRole('link', { name: 'digest' }).click();
+    await button(page, 'Fork from step 3').click();
+    await button(page, 'Start the fork').click();
+    await seesStatus(page, 'waiting');
+    await transcript(page).getByText('pass 2').waitFor();
   });
 
   it('pauses, takes a message, resumes, cancels and forks', async () => {

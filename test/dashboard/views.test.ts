@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { createClient } from '../../client/index.js';
 import { describeWith } from '../support/services.js';
 import { button, expectAccessible, seesStatus, transcript } from './browser.js';
 import { call, useDesk } from './desk.js';
@@ -121,6 +122,39 @@ describeWith(['temporal', 'redis', 'postgres'], "the dashboard's views", () => {
 
     await page.reload();
     await expect.poll(() => page.locator('.markdown').allInnerTexts()).toEqual(['Good morning.', 'Thank you.']);
+  });
+
+  it("lists and searches the registry, and shows a toolset's versions, instances and schemas", async () => {
+    const key = await stack.keyOf('publisher');
+    const page = await open('registry', { key });
+    await page.getByText('The registry is empty').waitFor();
+
+    const { registry } = createClient({ url: stack.url, apiKey: key });
+    const args = { type: 'object', properties: { invoiceId: { type: 'string' } } };
+    const publish = (name: string, version: string, description: string) =>
+      registry.lease({
+        toolset: { name, version, tools: [{ name: 'act', description, args }] },
+        url: `${stack.url}/${name}`,
+        ttl: '5m',
+      });
+    await registry.release((await publish('billing', '1.0.0', 'Refunds an invoice')).id);
+    await publish('billing', '2.0.0', 'Refunds <img src=x> an invoice');
+    await publish('weather', '1.0.0', 'Gives a forecast');
+    await page.getByRole('searchbox').pressSequentially('refunds');
+    const rows = async () =>
+      (await page.locator('tbody tr').allInnerTexts()).map((row) => row.replace(/\s+/g, ' ').trim());
+    await expect
+      .poll(async () => (await rows()).sort())
+      .toEqual(['Healthy billing 2.0.0 Published here 1 1', 'Unhealthy billing 1.0.0 Published here 1 0']);
+    expect(page.url()).toContain('#/registry?q=refunds');
+
+    await page.getByRole('row', { name: '2.0.0' }).click();
+    await page.getByText(`${stack.url}/billing`).waitFor();
+    await page.getByText('Refunds <img src=x> an invoice').click();
+    await page.getByText('"invoiceId": {"type": "string"}').waitFor();
+    await expectAccessible(page);
+    await page.getByLabel('Version').selectOption('1.0.0');
+    await page.getByText('None, so agents are not offered this version.').waitFor();
   });
 
   it('serves nothing from outside its assets', async () => {
