@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { type ContenderName, contenderNames } from './contenders.js';
+import { MEMORY } from './memory.js';
 import { workloadsAt } from './workloads.js';
 
 export interface Options {
@@ -37,7 +38,7 @@ const fraction = numberThat((value) => value > 0 && value <= 1, 'a number above 
 const path = (text: string): string => resolve(process.env.INIT_CWD ?? '.', text);
 
 export function readOptions(): Options {
-  const workloads = [...new Set(workloadsAt(1).flatMap(({ group, id }) => [group, id]))];
+  const workloads = [...new Set(workloadsAt(1).flatMap(({ group, id }) => [group, id])), MEMORY];
   return new Command('npm run bench --')
     .description('Measures runtree beside its peers, and prints the figures as Markdown.')
     .option('--only <workloads>', `with commas, of ${workloads.join(', ')}`, listOf(workloads))
