@@ -10,13 +10,11 @@ import type { RunRow, Sql, Tables } from './database/tables.js';
 import { IdentityMap } from './identity-map.js';
 import { flush, noPendingRows, type PendingRows } from './pending-rows.js';
 import type { CallRecord, EngineTask, OutboxEntry, RunRecord } from './records.js';
-import { callFromRow, runFromRow } from './rows.js';
+import { callFromRow, runFromRow, SELECT_RUN } from './rows.js';
 
 const PREVIEW_LENGTH = 500;
 
 const SELECT_CALL = 'select id, root_id, run_id, state from calls where id = $1';
-const SELECT_RUN = `select id, root_id, parent_id, path, lock_key, tenant, agent, session_id, status, admitted, last_seq,
-  start_seq, end_seq, created_at, ended_at, spec, state from runs where id = $1`;
 
 /** What a committed transaction has to tell the world. */
 export interface Committed {

@@ -1,3 +1,4 @@
+import { often } from './database/database.js';
 import type { Sql } from './database/tables.js';
 import type { OutboxEntry } from './records.js';
 
@@ -15,5 +16,6 @@ export async function readOutbox(sql: Sql, before: Date, after: string, limit: n
 }
 
 export async function removeFromOutbox(sql: Sql, ids: string[]): Promise<void> {
-  if (ids.length > 0) await sql.deleteFrom('outbox').where('id', 'in', ids).execute();
+  if (ids.length === 1) await often(sql, 'delete from outbox where id = $1', ids);
+  else if (ids.length > 1) await sql.deleteFrom('outbox').where('id', 'in', ids).execute();
 }

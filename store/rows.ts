@@ -2,6 +2,9 @@ import type { LoggedEvent } from '../contracts/events.js';
 import type { RunRow, SessionRow, Tables } from './database/tables.js';
 import type { CallRecord, RunRecord, SessionRecord } from './records.js';
 
+export const SELECT_RUN = `select id, root_id, parent_id, path, lock_key, tenant, agent, session_id, status, admitted,
+  last_seq, start_seq, end_seq, created_at, ended_at, spec, state from runs where id = $1`;
+
 export function runFromRow(row: RunRow): RunRecord {
   return {
     id: row.id,

@@ -1,3 +1,4 @@
+import { CompiledQuery } from 'kysely';
 import { messageOf, RuntreeError } from '../../contracts/errors.js';
 import type { Sql } from './tables.js';
 
@@ -25,6 +26,14 @@ export interface Database {
    */
   transaction<T>(lock: Lock, work: (transaction: Transaction) => Promise<T>): Promise<T>;
   close(): Promise<void>;
+}
+
+/** Marks a statement that PostgreSQL should keep prepared. */
+export const OFTEN = '/* often */ ';
+
+/** Runs one of the few statements that every run needs. Its text is fixed, as for `Transaction.select`. */
+export async function often<Row>(sql: Sql, text: string, values: unknown[]): Promise<Row[]> {
+  return (await sql.executeQuery<Row>(CompiledQuery.raw(OFTEN + text, values))).rows;
 }
 
 export function storeUnavailable(cause: unknown): RuntreeError {

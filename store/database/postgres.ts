@@ -1,17 +1,18 @@
-import { createHash } from 'node:crypto';
 import { Kysely, PostgresDialect, type PostgresPoolClient } from 'kysely';
 import pg from 'pg';
 import { messageOf, RuntreeError } from '../../contracts/errors.js';
-import { type Database, type Lock, storeUnavailable, type Transaction } from './database.js';
+import { type Database, type Lock, OFTEN, storeUnavailable, type Transaction } from './database.js';
+import { type Outcome, type Prepared, runBatch, type Statement } from './postgres-batch.js';
 import type { Sql, Tables } from './tables.js';
+
+// A prepared plan that was made for a nearly empty table would go on scanning it as it grows.
+const USE_INDEXES = "select set_config('enable_seqscan', 'off', true)";
 
 const BEGIN = [
   'begin isolation level read committed',
   // A frozen process must not keep its tree locked.
-  'set local idle_in_transaction_session_timeout = 8000',
-  // A prepared plan that was made for a nearly empty table would go on scanning it as it grows.
-  'set local enable_seqscan = off',
-].join('; ');
+  `${USE_INDEXES}, set_config('idle_in_transaction_session_timeout', '8000', true)`,
+];
 
 const LOCK_KEY = 'select pg_advisory_xact_lock(hashtextextended($1, 0))';
 const LOCK_TREE = 'select pg_advisory_xact_lock(hashtextextended(lock_key, 0)) from runs where id = $1';
@@ -19,7 +20,7 @@ const LOCK_TREE = 'select pg_advisory_xact_lock(hashtextextended(lock_key, 0)) f
 // Lost connections, rollbacks by the server, exhausted resources, shutdowns, I/O errors, and a standby that is read-only.
 const TRANSIENT_STATE = /^(08|40|53|57|58|25P03|25006)/;
 
-/** Round trips are most of a transaction's cost, so statements are pipelined: a step's usually takes two. */
+/** Round trips are most of a transaction's cost, so statements go in batches: a step's usually takes two. */
 export function openPostgres(url: string): Database {
   const pool = new pg.Pool({
     connectionString: url,
@@ -28,7 +29,6 @@ export function openPostgres(url: string): Database {
     connectionTimeoutMillis: 4_000,
     query_timeout: 60_000,
     keepAlive: true,
-    pipeline: true,
   });
   // A connection that breaks also fails its query, which is where it is handled. Unheard, the event ends the process.
   pool.on('error', () => {});
@@ -65,23 +65,27 @@ function refused(cause: unknown): never {
   throw new RuntreeError('invalid_config', message, { cause });
 }
 
-const names = new Map<string, string>();
-
-/** The same in every process and version, which a connection pooler relies on. */
-function nameOf(text: string): string {
-  const name = names.get(text) ?? createHash('sha256').update(text).digest('hex').slice(0, 24);
-  names.set(text, name);
-  return name;
-}
-
 class Connection {
   readonly sql: Sql;
   /** Set by a transient failure, after which the connection is not used again. */
   broken: RuntreeError | undefined;
-  #corked = false;
+  readonly #prepared: Prepared = new Map();
+  /** Prepared statements that have not been sent, and the reply to them once somebody waits for it. */
+  #batch: { statements: Statement[]; reply?: Promise<Outcome[]> } | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+  /** After one statement of a transaction fails, all later ones do, so the first failure is the one that tells why. */
+  #failure: unknown;
 
   constructor(private readonly client: pg.PoolClient) {
-    const query = (text: string, values: unknown[]): Promise<pg.QueryResult> => this.#send({ text, values });
+    const query = (text: string, values: unknown[]): Promise<Outcome | pg.QueryResult> => {
+      if (text.startsWith(OFTEN)) {
+        this.#send(USE_INDEXES);
+        return this.#ask(text, values);
+      }
+      if (this.#batch) this.#reply();
+      this.#batch = undefined;
+      return this.#inTurn(() => client.query(text, values));
+    };
     // Kysely's type also has an overload for cursors, which we never use.
     const borrowed = { query, release: () => {} } as unknown as PostgresPoolClient;
     this.sql = new Kysely<Tables>({
@@ -90,56 +94,66 @@ class Connection {
   }
 
   async transact<T>(lock: Lock, work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    // After one statement fails, all later ones do, so the first failure is the one that tells why.
-    let failure: unknown;
-    const note = (error: unknown): void => {
-      failure ??= error;
-    };
-    const send = (text: string, values: unknown[]): void =>
-      void this.#send({ name: nameOf(text), text, values }).catch(note);
-    this.#send({ text: BEGIN }).catch(note);
-    if ('key' in lock) send(LOCK_KEY, [lock.key]);
-    else send(LOCK_TREE, [lock.rootId]);
+    this.#failure = undefined;
+    for (const text of BEGIN) this.#send(text);
+    if ('key' in lock) this.#send(LOCK_KEY, [lock.key]);
+    else this.#send(LOCK_TREE, [lock.rootId]);
     try {
       const result = await work({
         sql: this.sql,
-        send,
-        select: async (text, values) => (await this.#send({ name: nameOf(text), text, values })).rows,
-        lockLast: (key) => send(LOCK_KEY, [key]),
+        send: (text, values) => void this.#send(text, values),
+        select: async <Row>(text: string, values: unknown[]) => (await this.#ask(text, values)).rows as Row[],
+        lockLast: (key) => void this.#send(LOCK_KEY, [key]),
       });
       // The server takes this for a rollback if anything has failed.
-      const { command } = await this.#send({ text: 'commit' });
+      const { command } = await this.#ask('commit', []);
       if (command !== 'COMMIT') throw new Error('The transaction was rolled back');
       return result;
     } catch (error) {
+      const cause = this.#failure ?? error;
+      this.#batch = undefined;
       // This fails only on a broken connection, whose transaction the server has dropped.
-      await this.#send({ text: 'rollback' }).catch(() => {});
-      throw failure ?? error;
+      await this.#inTurn(() => this.client.query('rollback')).catch(() => {});
+      throw cause;
     }
   }
 
-  async #send(query: pg.QueryConfig): Promise<pg.QueryResult> {
-    if (this.broken) throw this.broken;
-    this.#cork();
-    try {
-      return await this.client.query(query);
-    } catch (error) {
-      if (isTransient(error)) this.broken ??= storeUnavailable(error);
-      throw this.broken ?? error;
-    }
+  /** Adds a statement to the next batch, and gives its place there. */
+  #send(text: string, values: unknown[] = []): number {
+    this.#batch ??= { statements: [] };
+    return this.#batch.statements.push({ text, values }) - 1;
   }
 
-  /** Makes one write of all that is sent before the next wait for I/O. */
-  #cork(): void {
-    if (this.#corked) return;
-    const { stream } = this.client.connection;
-    this.#corked = true;
-    stream.cork();
-    queueMicrotask(() =>
-      process.nextTick(() => {
-        this.#corked = false;
-        stream.uncork();
-      }),
-    );
+  async #ask(text: string, values: unknown[]): Promise<Outcome> {
+    const place = this.#send(text, values);
+    const outcome = (await this.#reply())[place];
+    if (!outcome) throw new Error('PostgreSQL left a statement unanswered');
+    return outcome;
+  }
+
+  /** The batch stays open until its turn comes, so statements that are asked together share a round trip. */
+  #reply(): Promise<Outcome[]> {
+    const batch = this.#batch ?? { statements: [] };
+    batch.reply ??= this.#inTurn(() => {
+      if (this.#batch === batch) this.#batch = undefined;
+      return runBatch(this.client, this.#prepared, batch.statements);
+    });
+    return batch.reply;
+  }
+
+  #inTurn<T>(request: () => Promise<T>): Promise<T> {
+    const reply = this.#last.then(async () => {
+      if (this.broken) throw this.broken;
+      try {
+        return await request();
+      } catch (error) {
+        if (isTransient(error)) this.broken ??= storeUnavailable(error);
+        throw this.broken ?? error;
+      }
+    });
+    this.#last = reply.catch((error: unknown) => {
+      this.#failure ??= error;
+    });
+    return reply;
   }
 }

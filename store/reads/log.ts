@@ -1,5 +1,6 @@
 import type { LoggedEvent } from '../../contracts/events.js';
-import type { Sql } from '../database/tables.js';
+import { often } from '../database/database.js';
+import type { RunRow, Sql } from '../database/tables.js';
 import { eventFromRow } from '../rows.js';
 import { noSuchRun } from './runs.js';
 
@@ -27,13 +28,14 @@ export async function readEvent<Event extends LoggedEvent>(sql: Sql, rootId: str
 }
 
 export async function readLastSeq(sql: Sql, rootId: string): Promise<number> {
-  const row = await sql.selectFrom('runs').select('last_seq').where('id', '=', rootId).executeTakeFirst();
+  const [row] = await often<Pick<RunRow, 'last_seq'>>(sql, 'select last_seq from runs where id = $1', [rootId]);
   return row?.last_seq ?? 0;
 }
 
 /** The `seq` of a run's `run_end`, and the ids of its subtree so far. A root needs none, as its whole log is its own. */
 export async function readSubtree(sql: Sql, runId: string): Promise<{ ids: string[]; endSeq: number | null }> {
-  const run = await sql.selectFrom('runs').select(['root_id', 'end_seq']).where('id', '=', runId).executeTakeFirst();
+  const text = 'select root_id, end_seq from runs where id = $1';
+  const [run] = await often<Pick<RunRow, 'root_id' | 'end_seq'>>(sql, text, [runId]);
   if (!run) throw noSuchRun(runId);
   if (run.root_id === runId) return { ids: [], endSeq: run.end_seq };
   const rows = await sql.selectFrom('runs').select(['id', 'path']).where('root_id', '=', run.root_id).execute();

@@ -4,9 +4,10 @@ import type { EventOf } from '../../contracts/events.js';
 import { isId } from '../../contracts/ids.js';
 import type { Json } from '../../contracts/json.js';
 import type { Run, RunStatus, RunTree } from '../../contracts/run.js';
+import { often } from '../database/database.js';
 import type { RunRow, Sql, Tables } from '../database/tables.js';
 import type { RunRecord } from '../records.js';
-import { eventFromRow, runFromRow } from '../rows.js';
+import { eventFromRow, runFromRow, SELECT_RUN } from '../rows.js';
 import { readValue } from './blobs.js';
 import { checkCursor, type Paging, toPage } from './paging.js';
 
@@ -15,9 +16,8 @@ export function noSuchRun(id: string): RuntreeError {
 }
 
 export async function readRunRecord(sql: Sql, tenant: string, id: string): Promise<RunRecord> {
-  const query = sql.selectFrom('runs').selectAll().where('id', '=', id).where('tenant', '=', tenant);
-  const row = isId('run', id) ? await query.executeTakeFirst() : undefined;
-  if (!row) throw noSuchRun(id);
+  const [row] = isId('run', id) ? await often<RunRow>(sql, SELECT_RUN, [id]) : [];
+  if (row?.tenant !== tenant) throw noSuchRun(id);
   return runFromRow(row);
 }
 

@@ -1,4 +1,5 @@
 import type { EventType, LoggedEvent } from '../../contracts/events.js';
+import { often } from '../database/database.js';
 import type { Sql } from '../database/tables.js';
 import { eventFromRow } from '../rows.js';
 
@@ -14,15 +15,12 @@ export async function readThread(
   thread: string,
   { fromTurn, toTurn, types }: { fromTurn: number; toTurn: number; types?: readonly EventType[] },
 ): Promise<ThreadEntry[]> {
-  const query = sql
-    .selectFrom('events')
-    .select(['turn', 'body'])
-    .where('thread', '=', thread)
-    .where('turn', '>=', fromTurn)
-    .where('turn', '<=', toTurn)
-    .orderBy('turn')
-    .orderBy('seq');
-  const rows = await (types ? query.where('type', 'in', types) : query).execute();
+  const ofTypes = types ? `and type in (${types.map((_, index) => `$${index + 4}`).join(', ')})` : '';
+  const rows = await often<{ turn: number; body: string }>(
+    sql,
+    `select turn, body from events where thread = $1 and turn >= $2 and turn <= $3 ${ofTypes} order by turn, seq`,
+    [thread, fromTurn, toTurn, ...(types ?? [])],
+  );
   return rows.map((row) => ({ turn: Number(row.turn), event: eventFromRow(row) }));
 }
 

@@ -128,6 +128,20 @@ for (const [name, needs, createUrl] of databases) {
       expect(await log()).toHaveLength(1);
     });
 
+    it('can use a statement again after it has failed, and those that were sent behind it', async () => {
+      const database = await openDatabase(await createUrl(), '.');
+      onTestFinished(() => database.close());
+      const add = (...ids) =>
+        database.transaction({ key: 'k' }, async ({ send, select }) => {
+          for (const id of ids) send('insert into outbox (id, created_at, task) values ($1, $2, $3)', [id, id, '{}']);
+          const count = select('select cast(count(*) as integer) as count, null as absent from outbox', []);
+          return Promise.all([count, select('select id from outbox where id > $1 order by id', ['a'])]);
+        });
+      await expect(add(null)).rejects.toThrow(/null/i);
+      await expect(add('a', 'a')).rejects.toThrow(/unique/i);
+      expect(await add('a', "b'; --", 'c')).toEqual([[{ count: 3, absent: null }], [{ id: "b'; --" }, { id: 'c' }]]);
+    });
+
     it('reports events and tasks only once another connection can read them', async () => {
       const url = await createUrl();
       const [reader, readings] = [await open(url), []];
