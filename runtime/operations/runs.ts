@@ -1,13 +1,7 @@
 import type { FollowOptions, RunOperations } from '../../contracts/api.js';
 import type { RunEvent } from '../../contracts/events.js';
 import { parseRequest } from '../../contracts/issues.js';
-import {
-  eventQuerySchema,
-  followQuerySchema,
-  MAX_SEQ,
-  messageRequestSchema,
-  runQuerySchema,
-} from '../../contracts/requests.js';
+import { eventQuerySchema, followQuerySchema, messageRequestSchema, runQuerySchema } from '../../contracts/requests.js';
 import { isEnded, type Run } from '../../contracts/run.js';
 import { stoppable } from '../../contracts/stoppable.js';
 import type { Ledger } from '../../store/ledger.js';
@@ -49,8 +43,7 @@ export function runOperations(scope: Scope): RunOperations {
     follow: (id, { signal, ...query } = {}) => stoppable((viewer) => follow(id, query, viewer.signal), signal),
     result: async (id, { signal } = {}) => {
       const run = await findRun(scope, id);
-      if (!isEnded(run.status))
-        for await (const _ of streams.follow(run, { after: MAX_SEQ, profile: 'metrics', signal }));
+      if (!isEnded(run.status)) await streams.ended(run, signal);
       signal?.throwIfAborted();
       return get(id);
     },

@@ -10,6 +10,7 @@ import { Feeds } from './feeds.js';
 import { follow } from './follow.js';
 import { type PageOptions, readPage } from './page.js';
 import type { ViewedRun } from './view.js';
+import { waitForEnd } from './wait-for-end.js';
 
 export { eventJson } from './event-json.js';
 export type { EventLog } from './event-log.js';
@@ -18,9 +19,11 @@ export type { EventLog } from './event-log.js';
 export interface Streams {
   /**
    * The subtree's log after the cursor, then the text so far of steps in flight, then live events, up to the run's
-   * `run_end`. With a cursor beyond the log it gives nothing and ends with the run, which is a cheap way to wait.
+   * `run_end`. With a cursor beyond the log it gives nothing and ends with the run.
    */
   follow(run: ViewedRun, options: { after: number; profile: Profile; signal?: AbortSignal }): AsyncIterable<RunEvent>;
+  /** Resolves once the run has ended. It costs far less than following it. */
+  ended(run: ViewedRun, signal?: AbortSignal): Promise<void>;
   /** Unlike `follow`, it throws what the store throws. */
   page(run: ViewedRun, options: PageOptions): Promise<EventPage>;
   viewerCount(): number;
@@ -34,14 +37,27 @@ export function createStreams({ bus, logger, log }: { bus: Bus; logger: Logger; 
   const viewers = new Set<AbortController>();
   let closed: RuntreeError | undefined;
 
+  const admit = (viewer: AbortController): AbortController => {
+    viewers.add(viewer);
+    viewer.signal.addEventListener('abort', () => viewers.delete(viewer), { once: true });
+    if (closed) viewer.abort(closed);
+    return viewer;
+  };
+
   return {
-    follow: (run, options) =>
-      stoppable((viewer) => {
-        viewers.add(viewer);
-        viewer.signal.addEventListener('abort', () => viewers.delete(viewer), { once: true });
-        if (closed) viewer.abort(closed);
-        return follow(sources, run, options, viewer);
-      }, options.signal),
+    follow: (run, options) => stoppable((viewer) => follow(sources, run, options, admit(viewer)), options.signal),
+    async ended(run, signal) {
+      signal?.throwIfAborted();
+      const viewer = admit(new AbortController());
+      const leave = (): void => viewer.abort(signal?.reason);
+      signal?.addEventListener('abort', leave);
+      try {
+        await waitForEnd(bus, patientLog, run, viewer.signal);
+      } finally {
+        signal?.removeEventListener('abort', leave);
+        viewers.delete(viewer);
+      }
+    },
     page: (run, options) => readPage(log, run, options),
     viewerCount: () => viewers.size,
     close() {
