@@ -8,6 +8,9 @@ import { adjust, type Bucket, FULL_BUCKET, learnExtraTokens, slowDown, take } fr
 /** A `Retry-After` longer than this sends calls to the next model, where there is one. */
 const LONG_HOLD_MS = 10_000;
 
+/** For this long after a model was found healthy, calls do not ask again. One that races with a failure is as late. */
+const TRUST_MS = 250;
+
 /** Leave to send one request. Call one of its methods, once. */
 export interface Pass {
   /** Nothing was sent. */
@@ -25,6 +28,7 @@ export class Gate {
   readonly #counters: Counters;
   /** Models last seen with failures. A reply from any other has nothing to report. */
   readonly #ailing = new Set<string>();
+  readonly #trustedUntil = new Map<string, number>();
 
   constructor(counters: Counters) {
     this.#counters = counters;
@@ -32,7 +36,9 @@ export class Gate {
 
   /** `last` says that the call has no model to fall back to. */
   async enter(model: ChainModel, inputTokens: number, last: boolean): Promise<Entry> {
-    const wait = await this.#health(model, (health, now) => askHealth(health, now, breakerOf(model.options), last));
+    const trusted = performance.now() < (this.#trustedUntil.get(model.identity) ?? 0);
+    const wait =
+      !trusted && (await this.#health(model, (health, now) => askHealth(health, now, breakerOf(model.options), last)));
     if (wait) return { kind: wait.reason === 'breaker_open' || wait.delayMs > LONG_HOLD_MS ? 'pass_by' : 'wait', wait };
     const taken = await this.#bucket(model, (bucket, now, limit) => take(bucket, now, limit, inputTokens));
     if (taken && 'delayMs' in taken) return { kind: 'wait', wait: { reason: 'rate_limit', delayMs: taken.delayMs } };
@@ -58,6 +64,7 @@ export class Gate {
         if (this.#ailing.has(model.identity)) void this.#health(model, recordReply);
       },
       failed: (failure, usage) => {
+        this.#trustedUntil.delete(model.identity);
         settle(usage, failure.code === 'model_rate_limited' ? slowDown : undefined);
         const breaker = breakerOf(model.options);
         return this.#health(model, (health, now) => {
@@ -70,12 +77,14 @@ export class Gate {
   }
 
   async #health<R>({ identity }: ChainModel, change: (health: Health, now: number) => R): Promise<R> {
-    const { result, failures } = await this.#counters.update(`health:${identity}`, HEALTHY, (health, now) => ({
+    const { result, failures, held } = await this.#counters.update(`health:${identity}`, HEALTHY, (health, now) => ({
       result: change(health, now),
       failures: health.failures,
+      held: health.heldUntil > now,
     }));
     if (failures > 0) this.#ailing.add(identity);
     else this.#ailing.delete(identity);
+    this.#trustedUntil.set(identity, failures > 0 || held ? 0 : performance.now() + TRUST_MS);
     return result;
   }
 

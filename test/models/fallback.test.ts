@@ -120,7 +120,7 @@ describeWith(['redis'], 'workers', () => {
     for (const models of all) await expect.poll(async () => (await attempt(models)).model).toBe(FIRST);
   });
 
-  it('send Redis one command for a healthy call', async () => {
+  it('ask Redis about a healthy model at most four times a second', async () => {
     const namespace = randomUUID();
     const redis = new Redis(redisUrl);
     const monitor = await redis.monitor();
@@ -130,7 +130,11 @@ describeWith(['redis'], 'workers', () => {
       if (source !== 'lua' && args.join().includes(namespace)) commands.push(args[0]);
     });
     const models = await modelsOf((await provider(says('Hi'))).model(), { redisUrl, namespace });
-    for (let count = 0; count < 3; count++) await attempt(models);
+    vi.useFakeTimers({ toFake: ['performance'] });
+    for (const ms of [0, 249, 1, 249, 1]) {
+      vi.advanceTimersByTime(ms);
+      await attempt(models);
+    }
     await models.close();
     await redis.echo(namespace);
     await expect.poll(() => commands).toEqual(['eval', 'eval', 'eval', 'echo']);
