@@ -1,5 +1,9 @@
 import { resolve } from 'node:path';
 
+// The SDK maps a stack for every promise of the sandbox, for its stack-trace query. That takes two fifths of the thread's
+// time, to show the same few lines for every run. It is set here, as the sandbox is frozen before a workflow loads.
+const NO_STACKS = 'Error.stackTraceLimit = 0;';
+
 /** The code that a Temporal worker loads into its sandbox. It is published, so it names no folder of this machine. */
 export async function bundleWorkflows(entry) {
   const { bundleWorkflowCode, DefaultLogger } = await import('@temporalio/worker');
@@ -13,7 +17,8 @@ export async function bundleWorkflows(entry) {
       output: { ...config.output, pathinfo: false, devtoolModuleFilenameTemplate: sourceName },
     }),
   });
-  return code;
+  // The first line is the SDK's own, and a new one would shift the source map.
+  return code.replace('\n', `\n${NO_STACKS}`);
 }
 
 // A module that is left out of the bundle is called `ignored|<absolute folder>|<name>`.
