@@ -1,15 +1,18 @@
 import { ToolError } from '../../../contracts/errors.js';
+import { add, remainder, round, tidy } from './decimal.js';
 
 const CONSTANTS = new Map(Object.entries({ pi: Math.PI, e: Math.E }));
 
 type MathFunction = { min: number; max: number; apply(...values: number[]): number };
 
-const UNARY = ['abs', 'sqrt', 'cbrt', 'exp', 'log2', 'log10', 'floor', 'ceil'] as const;
+const UNARY = ['abs', 'sqrt', 'cbrt', 'exp', 'log2', 'log10'] as const;
 const TRIGONOMETRIC = ['sin', 'cos', 'tan', 'asin', 'acos', 'atan'] as const;
 
 const FUNCTIONS = new Map<string, MathFunction>([
   ...[...UNARY, ...TRIGONOMETRIC].map((name) => [name, { min: 1, max: 1, apply: Math[name] }] as const),
   ['ln', { min: 1, max: 1, apply: Math.log }],
+  ['floor', { min: 1, max: 1, apply: (value) => Math.floor(tidy(value)) }],
+  ['ceil', { min: 1, max: 1, apply: (value) => Math.ceil(tidy(value)) }],
   ['round', { min: 1, max: 2, apply: round }],
   ['min', { min: 1, max: Number.POSITIVE_INFINITY, apply: Math.min }],
   ['max', { min: 1, max: Number.POSITIVE_INFINITY, apply: Math.max }],
@@ -19,14 +22,6 @@ export const FUNCTION_NAMES = [...FUNCTIONS.keys()];
 
 const TOKEN = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z]\w*|\*\*|\S/giu;
 const SPELLINGS = new Map(Object.entries({ '**': '^', '×': '*', '÷': '/', '−': '-', π: 'pi' }));
-
-/** Drops the noise of binary fractions, so that 0.1 + 0.2 is 0.3. */
-const tidy = (value: number): number => (Number.isSafeInteger(value) ? value : Number(value.toPrecision(15)));
-
-/** Halves go away from zero, as on paper. */
-function round(value: number, places = 0): number {
-  return (Math.sign(value) * Math.round(tidy(Math.abs(value) * 10 ** places))) / 10 ** places;
-}
 
 function finite(value: number, operation: string): number {
   if (Number.isFinite(value)) return value;
@@ -55,7 +50,7 @@ export function evaluate(expression: string): number {
   function sum(): number {
     let value = product();
     for (let sign = accept('+', '-'); sign; sign = accept('+', '-'))
-      value = finite(sign === '+' ? value + product() : value - product(), 'A sum');
+      value = finite(add(value, sign === '+' ? product() : -product()), 'A sum');
     return value;
   }
 
@@ -63,7 +58,7 @@ export function evaluate(expression: string): number {
     let value = signed();
     for (let sign = accept('*', '/', '%'); sign; sign = accept('*', '/', '%')) {
       const right = signed();
-      const result = sign === '*' ? value * right : sign === '/' ? value / right : value % right;
+      const result = sign === '*' ? value * right : sign === '/' ? value / right : remainder(value, right);
       value = finite(result, `${value} ${sign} ${right}`);
     }
     return value;
