@@ -171,6 +171,21 @@ describe('readable text', () => {
     expect(htmlToText(html)).toEqual({ title: null, text: 'Text' });
   });
 
+  it.each([
+    [
+      '<table><tr><th><th>a<th>b<tr><td>x<td><td>yes<tr><td colspan=2>y<td>no</table>',
+      ' | a | b\nx |  | yes\ny |  | no',
+    ],
+    ['<table><tr><td><div>a</div><td><p>b</p><td>c<tr><td>d<td>e</table>', 'a | b | c\nd | e'],
+    ['<table><tr><td>Menu<td><h1>Layout</h1><p>One<p>Two</table>', 'Menu\n\n# Layout\n\nOne\n\nTwo'],
+    ['<p>10<sup>6</sup> for <del>$9 </del>$8<s></s><sup> </sup>', '10^6 for ~~$9~~ $8'],
+    ['<head><title/><script src="a.js"/></head><p>XHTML</p>', 'XHTML'],
+    ['<h2><button>Refunds?</button></h2><div hidden=until-found>Yes<button>Copy</button></div>', '## Refunds?\n\nYes'],
+    ['<section><header><h2>Fees</h2></header>None</section>', '## Fees\n\nNone'],
+  ])('keeps the meaning of %s', (html, text) => {
+    expect(htmlToText(html).text).toBe(text);
+  });
+
   it('is refused for nesting that would block the process', () => {
     expect(() => htmlToText('<b>'.repeat(500_000))).toThrow('nests more than');
   });
