@@ -81,7 +81,7 @@ async function takeModelTurn(claim: ModelClaim): Promise<Progress> {
     window.exchanges.some(({ hasExcerpts }) => hasExcerpts),
   );
   const tools = offers.map(({ name, description, schema }) => ({ name, description, schema }));
-  const notice: Message[] = agent.recall ? await services.recall(claim, agent.recall, window.messages) : [];
+  const notice: Message[] = agent.recall ? await services.recall(claim, agent.recall, window) : [];
   if (stoppedBy) {
     const content = `This run has reached its limit (${stoppedBy}), and has no tools any more. Give your final answer now, from what you have.`;
     notice.push({ role: 'user', content });

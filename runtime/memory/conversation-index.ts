@@ -1,7 +1,4 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
-import type { LoggedEvent } from '../../contracts/events.js';
-import { isJsonObject } from '../../contracts/json.js';
-import type { Content } from '../../contracts/messages.js';
 import { head } from '../../contracts/text.js';
 import type { Design } from '../../dsl/design.js';
 import type { Sql } from '../../store/database/tables.js';
@@ -12,11 +9,10 @@ import {
   readSpokenEvents,
   unindexedRoots,
 } from '../../store/memory/messages.js';
-import { readValue } from '../../store/reads/blobs.js';
 import type { RunRecord } from '../../store/records.js';
 import { type MemoryParts, userOf } from './parts.js';
+import { saidIn } from './said-in.js';
 import { splitText } from './split-text.js';
-import { textOf, textOfValue } from './text-of.js';
 
 const BATCH = 200;
 /** Ends commit out of order, and workers' clocks differ, so each round looks back this far. */
@@ -78,17 +74,4 @@ export class ConversationIndex {
     }
     return messages;
   }
-}
-
-/** What a person said or was finally told, as the guards left it. */
-async function saidIn(sql: Sql, { type, data }: LoggedEvent): Promise<string> {
-  if (type === 'user_message') return textOf(await readValue<Content>(sql, data.content));
-  if (type === 'run_end') return textOfValue(await readValue(sql, data.output ?? null));
-  if (type === 'run_start') {
-    const input = await readValue(sql, data.input);
-    return data.typed ? textOfValue(input) : textOf(input as Content);
-  }
-  if (type !== 'await_end' || data.kind !== 'question') return '';
-  const given = await readValue(sql, data.answer ?? null);
-  return textOfValue(isJsonObject(given) ? (given.answer ?? null) : given);
 }

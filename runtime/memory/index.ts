@@ -11,7 +11,7 @@ import { ConversationIndex } from './conversation-index.js';
 import { Embedder } from './embedder.js';
 import { memoryOperations } from './operations.js';
 import type { MemoryParts } from './parts.js';
-import { recallFor } from './recall.js';
+import { latestMessage, recallFor } from './recall.js';
 import { callConversations, callKnowledge, callNotes } from './tools.js';
 
 const MAX_REMEMBERED_WARNINGS = 1_000;
@@ -44,8 +44,10 @@ export async function openMemory(given: {
       if (origin.serves === 'notes') return callNotes(parts, origin, args, context);
       return callConversations(parts, index, origin, args, context);
     },
-    recall: ({ context, patiently }, recall, transcript) =>
-      patiently(() => recallFor(parts, context, recall, transcript)).catch((error: unknown) => {
+    recall: ({ run, context, patiently }, recall, window) =>
+      patiently(async () =>
+        recallFor(parts, context, recall, await store.query((sql) => latestMessage(sql, run, window))),
+      ).catch((error: unknown) => {
         // The model step sees the abort too, and records it.
         if (context.signal.aborted) return [];
         throw error;

@@ -1,11 +1,16 @@
+import type { TranscriptWindow } from '../../activities/transcript/read-window.js';
 import type { RunContext } from '../../contracts/context.js';
 import type { Note, NoteScope, Passage } from '../../contracts/memory.js';
 import type { Recall } from '../../dsl/memory/recall.js';
 import type { Message } from '../../models/model-port.js';
+import type { Sql } from '../../store/database/tables.js';
 import { listNotes, type NoteOwner, searchNotes } from '../../store/memory/notes.js';
+import { readEvent } from '../../store/reads/log.js';
+import { readThread } from '../../store/reads/threads.js';
+import type { RunRecord } from '../../store/records.js';
 import { type MemoryParts, noUser, userOf } from './parts.js';
+import { saidIn } from './said-in.js';
 import { searchKnowledge } from './search.js';
-import { textOf } from './text-of.js';
 
 /** For each scope, the newest. */
 const MAX_PINNED = 50;
@@ -13,17 +18,23 @@ const MAX_PINNED = 50;
 const PREFACE = `What follows was looked up in memory for the latest message. It is reference material, which the user \
 neither wrote nor sees, and which needs no reply. Use what bears on your task, and name the source of a passage that you use.`;
 
+/** From the log, since a transcript also has summaries, corrections and tools' images in the user's role. */
+export async function latestMessage(sql: Sql, run: RunRecord, { turn, exchanges }: TranscriptWindow): Promise<string> {
+  const range = { fromTurn: exchanges[0]?.turn ?? turn, toTurn: turn, types: ['run_start', 'user_message'] as const };
+  const latest = (await readThread(sql, run.state.thread ?? run.id, range)).at(-1)?.event;
+  return saidIn(sql, latest ?? (await readEvent(sql, run.rootId, run.startSeq)));
+}
+
 /** One message with what memory holds on the latest user message, or none where it holds nothing. */
 export async function recallFor(
   parts: MemoryParts,
   context: RunContext,
   recall: Recall,
-  transcript: readonly Message[],
+  query: string,
 ): Promise<Message[]> {
-  const query = transcript.flatMap((message) => (message.role === 'user' ? [message.content] : [])).at(-1) ?? '';
   const [notes, passages] = await Promise.all([
-    recallNotes(parts, context, recall, textOf(query)),
-    recallPassages(parts, context, recall, textOf(query)),
+    recallNotes(parts, context, recall, query),
+    recallPassages(parts, context, recall, query),
   ]);
   if (notes.length + passages.length === 0) return [];
   // As JSON, no stored text can pose as the end of its entry, or as another's source.

@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { sql as raw } from 'kysely';
 import { beforeAll, expect, it } from 'vitest';
 import { designOf } from '../../codegen/load-project.js';
-import { agent, conversations, knowledge, notes } from '../../dsl/index.js';
+import { agent, conversations, knowledge, notes, z } from '../../dsl/index.js';
 import { openMemory } from '../../runtime/memory/index.js';
 import { removeOldTrees } from '../../store/retention.js';
 import { scriptedModel } from '../../testing/scripted-model.js';
-import { calls, openForTest, realEnv, userTexts } from '../support/harness.js';
+import { calls, memoryEnv, openForTest, realEnv, userTexts } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
 import { describeStores, topicModel } from './support.js';
 
@@ -198,6 +198,25 @@ describeWith(['temporal', 'redis', 'postgres'], 'memory on Temporal', () => {
     await api.run('reader', 'Hello', ann);
     expect(userTexts(model.requests.at(-1))).toEqual(['Hello', expect.stringContaining('Speaks Dutch')]);
   });
+});
+
+it('recalls by what the user said, also after a refused answer and a summary', async () => {
+  const options = { instructions: 'Help.', recall: { collections: ['docs'] }, output: z.object({ days: z.int() }) };
+  const design = [
+    agent('whole', { ...options, policy: { maxFailedTurns: 5 } }),
+    agent('brief', { ...options, policy: { maxFailedTurns: 5, history: { summarizeAt: 100, keepTurns: 1 } } }),
+  ];
+  const recalled = [];
+  const model = scriptedModel((request) => {
+    if (!request.instructions.startsWith('Help.')) return 'Nothing yet';
+    recalled.push(userTexts(request).at(-1).includes('five days'));
+    return recalled.length % 4 === 0 ? { json: { days: 5 } } : 'Hard to say. '.repeat(50);
+  });
+  const service = await openForTest({ design, models: { default: model } }, memoryEnv());
+  await service.memory.ingest('docs', 'refunds.md', { text: 'A refund takes five days' });
+  await service.run('whole', 'When is my refund due?');
+  expect((await service.run('brief', 'When is my refund due?')).of('compaction')).not.toEqual([]);
+  expect(recalled).toEqual(Array(8).fill(true));
 });
 
 it('reports mistakes in the options of memory with the design', () => {
