@@ -56,7 +56,7 @@ export async function ingestFiles(
   if (totals.has('skipped') || totals.size === 0) process.exitCode = 1;
 }
 
-async function ingestFile(
+export async function ingestFile(
   memory: MemoryOperations,
   collection: string,
   file: FoundFile,
@@ -68,6 +68,7 @@ async function ingestFile(
   if (typeof text !== 'string') return text;
   try {
     const { outcome, chunks } = await memory.ingest(collection, source, { text, format, chunkSize, force });
+    if (chunks === 0) notify(`${safeLine(source, 500)} has no text, so no search finds it.`);
     return { source, outcome, chunks };
   } catch (error) {
     if (error instanceof RuntreeError && ['invalid_request', 'too_large'].includes(error.code)) return skipped(error);

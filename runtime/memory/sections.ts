@@ -18,7 +18,7 @@ type Heading = { level: number; text: string };
 
 /** Parts Markdown at its headings. One with nothing under it stays with the section that follows. */
 export function outlineOf(markdown: string): Outline {
-  const [frontMatter = ''] = /^---\n[\w-]+:.{0,10000}?\n---(?:\n|$)/s.exec(markdown) ?? [];
+  const [frontMatter = ''] = /^---[ \t]*\n[\w-]+:.{0,10000}?\n---[ \t]*(?:\n|$)/s.exec(markdown) ?? [];
   let title = /^title:(.+)$/m
     .exec(frontMatter)?.[1]
     ?.trim()

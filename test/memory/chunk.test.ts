@@ -17,6 +17,11 @@ it('cuts Markdown at its headings, but not at those in code', async () => {
   });
 });
 
+it('finds the title in front matter whose lines end in spaces', async () => {
+  const text = '--- \ntitle: Policy \n--- \n# Refunds\nFive days';
+  expect((await chunkDocument({ text, format: 'markdown', chunkSize: 200 })).title).toBe('Policy');
+});
+
 it('reads the headings of HTML, and none in plain text', async () => {
   const page = await chunk('<h1>A</h1><p>One</p><script>no()</script><h2>B</h2><p>Two &amp; three', 'html');
   expect(page.chunks.map(({ heading, text }) => [heading, text])).toEqual([

@@ -73,6 +73,13 @@ it('ingests a folder, naming what it skips and losing nothing else', async () =>
   await expect(run(ingestCommand, 'kb', 'typo')).rejects.toThrow('Cannot read typo');
 });
 
+it('says which files have no text', async () => {
+  writeFileSync('app.html', '<div id="app"></div><script>render()</script>');
+  writeFileSync('full.md', 'Text');
+  const { err } = await run(ingestCommand, 'shells', '.');
+  expect(err).toBe('app.html has no text, so no search finds it.\nshells: 2 added.\n');
+});
+
 it('adds, lists, pins and deletes notes', async () => {
   const id = (await run(notesCommand, 'add', 'Likes \x1b[31mtea', '--user', 'ann')).out.trim();
   await run(notesCommand, 'add', 'Be brief', '--shared');
