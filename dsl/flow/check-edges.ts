@@ -6,6 +6,7 @@ import { exitsOf, type FlowGraph, type FlowNode, feedersOf, INPUT, ITEM, splitPa
 import {
   ANYTHING,
   constantsIn,
+  isOptionalAt,
   listOfValues,
   memberOf,
   misfits,
@@ -28,12 +29,23 @@ export function checkEdges(flow: AgentSpec, graph: FlowGraph, place: Place): voi
     roots.set(node.name, node.map === null ? output : listOfValues(output));
   }
 
+  const rootOf = (root: string, item: ValueType): ValueType => (root === ITEM ? item : (roots.get(root) ?? ANYTHING));
+  const mayBeMissing = (wiring: Wiring, item: ValueType = ANYTHING): boolean => {
+    if (typeof wiring !== 'string') return Array.isArray(wiring) && wiring.every((path) => mayBeMissing(path, item));
+    const { root, steps } = splitPath(wiring);
+    return isOptionalAt(rootOf(root, item), steps);
+  };
   const typeOf = (wiring: Wiring, at: Place, item: ValueType = ANYTHING): ValueType => {
     if (Array.isArray(wiring)) return wiring.flatMap((path) => typeOf(path, at, item));
-    if (typeof wiring !== 'string')
-      return objectOf(Object.entries(wiring).map(([field, inner]) => [field, typeOf(inner, at.at(field), item)]));
+    if (typeof wiring !== 'string') {
+      const fields = Object.entries(wiring);
+      return objectOf(
+        fields.map(([field, inner]) => [field, typeOf(inner, at.at(field), item)]),
+        fields.flatMap(([field, inner]) => (mayBeMissing(inner, item) ? field : [])),
+      );
+    }
     const { root, steps } = splitPath(wiring);
-    const type = steps.reduce(memberOf, root === ITEM ? item : (roots.get(root) ?? ANYTHING));
+    const type = steps.reduce(memberOf, rootOf(root, item));
     if (type.length === 0) at.report(`${JSON.stringify(wiring)} is not in the schema of ${root}`);
     return type.length === 0 ? ANYTHING : type;
   };
@@ -53,6 +65,8 @@ export function checkEdges(flow: AgentSpec, graph: FlowGraph, place: Place): voi
     const wirings = given === undefined ? feedersOf(graph, node.name) : [given];
     checkFit(wirings, inputOf(targetOf(node)), at.at('input'), item?.length ? item : ANYTHING);
     if (node.route) checkRoute(node.route, constantsIn(typeOf(node.route.on, at.at('route', 'on'))), at.at('route'));
+    if (node.route && !node.route.otherwise && mayBeMissing(node.route.on))
+      at.at('route').report(`${node.route.on} may be missing. Add \`otherwise\``);
   }
   const ends = graph.nodes.flatMap((node) => (exitsOf(node).some((targets) => targets.length === 0) ? node.name : []));
   const wanted = flow.output ? valueType(flow.output.schema) : ANYTHING;

@@ -60,14 +60,22 @@ export function listOfValues(item: ValueType): ValueType {
   return [{ type: 'array', fields: [], required: [], member: (step) => (isIndex(step) ? item : []) }];
 }
 
-export function objectOf(entries: [string, ValueType][]): ValueType {
+export function objectOf(entries: [string, ValueType][], optional: string[]): ValueType {
   const members = new Map(entries);
   const fields = [...members.keys()];
-  return [{ type: 'object', fields, required: fields, member: (step) => members.get(step) ?? [] }];
+  const required = fields.filter((field) => !optional.includes(field));
+  return [{ type: 'object', fields, required, member: (step) => members.get(step) ?? [] }];
 }
 
 export function memberOf(value: ValueType, step: string): ValueType {
   return value.flatMap((variant) => variant.member(step));
+}
+
+/** Whether the path leads through a field that is declared as optional. */
+export function isOptionalAt(value: ValueType, [step, ...rest]: string[]): boolean {
+  if (step === undefined) return false;
+  const isOptional = value.some(({ fields, required }) => fields.includes(step) && !required.includes(step));
+  return isOptional || isOptionalAt(memberOf(value, step), rest);
 }
 
 /** All that the value can be, as text, if its schema lists that. */

@@ -73,6 +73,8 @@ describe("a flow's edges", () => {
     [{ n: z.string() }, { n: z.number() }, {}, 'The value of a does not fit: n is string, and must be number'],
     [{ n: z.number().optional() }, { n: z.number() }, {}, 'n may be missing'],
     [{ m: z.number() }, { n: z.number() }, {}, 'n is missing'],
+    [{ m: z.number().optional() }, { n: z.number() }, { input: { n: 'a.m' } }, 'n may be missing'],
+    [{ o: z.object({ m: z.int() }).optional() }, { n: z.int() }, { input: { n: 'a.o.m' } }, 'n may be missing'],
     [{ n: z.number().nullable() }, { n: z.number() }, {}, 'n is null, and must be number'],
     [{ k: z.enum(['x', 'y']) }, { k: z.literal('x') }, {}, 'k may be "y"'],
     [{ l: z.array(z.object({ n: z.string() })) }, { l: z.array(z.object({ n: z.int() })) }, {}, 'l.0.n is string'],
@@ -88,9 +90,17 @@ describe("a flow's edges", () => {
     [{}, { n: z.number().default(1), m: z.string().optional() }, {}],
     [{ any: z.unknown() }, { n: z.number() }, { input: { n: 'a.any.deep' } }],
     [{ tree: Tree }, { tree: Tree }, {}],
+    [{ m: z.int().optional(), k: z.int().default(1) }, { n: z.int() }, { input: { n: ['a.m', 'a.k'] } }],
     [{ l: z.array(z.object({ n: z.int() })) }, { n: z.number() }, { map: 'a.l' }],
   ])('are taken where only a value could tell: %#', (returns, args, options) => {
     expect(edge(returns, args, options)).toBe('');
+  });
+
+  it('need `otherwise` for a route by an optional field', () => {
+    const use = step({}, { ok: z.boolean().optional() });
+    const route = { on: 'a.ok', to: { true: [], false: [] } };
+    expect(problems({ a: { use, route } })).toEqual(['f.nodes.a.route: a.ok may be missing. Add `otherwise`']);
+    expect(problems({ a: { use, route: { ...route, otherwise: [] } } })).toEqual([]);
   });
 
   it('cover every value of a route, and the output', () => {
