@@ -1,7 +1,7 @@
 import { checkInput } from '../../activities/agent-io.js';
 import { askUser, readResult, searchTools } from '../../activities/built-in-tools.js';
 import { designOf, type Exported, loadDesign, loadExportsOf } from '../../codegen/load-project.js';
-import { RuntreeError } from '../../contracts/errors.js';
+import { messageOf, RuntreeError } from '../../contracts/errors.js';
 import { describeIssues } from '../../contracts/issues.js';
 import { isJsonObject, type Json, type JsonObject } from '../../contracts/json.js';
 import type { AgentSpec, Design } from '../../dsl/design.js';
@@ -11,6 +11,7 @@ import { invalidDesign, type Place, type Problem, placeIn } from '../../dsl/prob
 import type { Config } from '../../runtime/config.js';
 import { agentsUnder } from '../../runtime/deployment.js';
 import { badUsage } from '../failure.js';
+import { findFiles } from '../ingest/find-files.js';
 
 /** The project's suites of these names, or all of them. */
 export async function loadSuites(root: string, config: Config, names: string[]): Promise<SuiteSpec[]> {
@@ -51,6 +52,11 @@ async function checkAgainst(design: Design, models: string[], suite: SuiteSpec, 
   const isJudged = suite.scenarios.some(({ checks }) => checks.some((check) => 'judge' in check));
   if (isJudged && !models.includes(suite.judgeModel))
     place.at('judgeModel').report(`The config has no model ${suite.judgeModel}. It has: ${models.join(', ')}`);
+  for (const [collection, paths] of Object.entries(suite.collections))
+    for (const [index, path] of paths.entries())
+      await findFiles([path]).catch((error: unknown) =>
+        place.at('collections', collection, index).report(messageOf(error)),
+      );
 
   // With a misspelt name, `notCalled` could never fail.
   const callable = callableFrom(agent);

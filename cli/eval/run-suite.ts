@@ -8,6 +8,7 @@ import { createTestRuntime, type TestRuntime, type Trace, type TraceOptions } fr
 import { formatDuration } from '../output/format.js';
 import { failuresOf } from './checks.js';
 import { JUDGE, judgeAgent, readVerdict } from './judge.js';
+import { loadCollections } from './load-collections.js';
 import type { SuiteResult, Trial } from './results.js';
 import { withFolder } from './scenario-folder.js';
 import { scriptedAnswers } from './scripted-answers.js';
@@ -48,6 +49,7 @@ export async function runSuite(suite: SuiteSpec, options: RunOptions): Promise<S
       if (!signal.aborted) trials.push(await runTrial({ suite, runtime, judge, signal }, scenario));
   };
   try {
+    await loadCollections(runtime.memory, suite, signal);
     await Promise.all(Array.from({ length: parallel }, work));
   } finally {
     await Promise.allSettled([runtime.close(), judging?.then((opened) => opened.close())]);

@@ -53,6 +53,8 @@ export interface EvalScenario {
 export interface EvalSuiteOptions {
   agent: AgentDefinition | FlowDefinition;
   scenarios: EvalScenario[];
+  /** By collection, the files and folders that are loaded before the runs, as `runtree ingest` loads them. */
+  collections?: Record<string, string[]>;
   /** The share of runs that must pass, from 0 to 1. Default 1. */
   threshold?: number;
   /** How often each scenario runs. Default 1. */

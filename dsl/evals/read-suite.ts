@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { durationSchema } from '../../contracts/duration.js';
 import { isJsonObject } from '../../contracts/json.js';
-import { answerSchemas, startRequestSchema } from '../../contracts/requests.js';
+import { answerSchemas, nameSchema, startRequestSchema } from '../../contracts/requests.js';
 import { endStatuses } from '../../contracts/run.js';
 import type { Place } from '../problems.js';
 import { readOptions } from '../read-options.js';
@@ -13,6 +13,7 @@ export interface SuiteSpec {
   name: string;
   agent: string;
   scenarios: EvalScenario[];
+  collections: Record<string, string[]>;
   threshold: number;
   repeat: number;
   timeout: number;
@@ -71,6 +72,7 @@ const SUITE_OPTIONS = {
     'Expected an agent or a flow',
   ),
   scenarios: z.array(z.unknown()).min(1, 'A suite needs a scenario'),
+  collections: z.record(nameSchema, z.array(text, "Expected a list of paths, such as ['docs']").min(1)).optional(),
   threshold: z.number().min(0).max(1, 'Expected a share from 0 to 1, such as 0.9').optional(),
   repeat: z.int().min(1).optional(),
   timeout: durationSchema.refine((ms) => ms <= 86_400_000, 'At most a day').optional(),
@@ -90,8 +92,17 @@ export function readSuite({ name, options: given }: EvalSuite, place: Place): Su
     checkEach(ANSWERS, answers, here.at('answers'));
     checkEach(CHECKS, checks, here.at('checks'));
   }
-  const { agent, threshold = 1, repeat = 1, timeout = 300_000, judgeModel = 'default' } = options;
-  return { name, agent: agent?.name ?? '', scenarios: given?.scenarios, threshold, repeat, timeout, judgeModel };
+  const { agent, collections = {}, threshold = 1, repeat = 1, timeout = 300_000, judgeModel = 'default' } = options;
+  return {
+    name,
+    agent: agent?.name ?? '',
+    scenarios: given?.scenarios,
+    collections,
+    threshold,
+    repeat,
+    timeout,
+    judgeModel,
+  };
 }
 
 function checkEach(kinds: Record<string, Record<string, z.ZodType>>, items: unknown[], place: Place): void {

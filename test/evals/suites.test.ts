@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { agent, evalSuite, mcpToolset, tool, toolset, z } from 'runtree/dsl';
+import { agent, evalSuite, knowledge, mcpToolset, tool, toolset, z } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
 import { describe, expect, it } from 'vitest';
 import { formatJunit } from '../../cli/eval/junit.js';
@@ -11,11 +11,12 @@ import { runSuite } from '../../cli/eval/run-suite.js';
 import { formatSuite } from '../../cli/eval/summary.js';
 import { designOf } from '../../codegen/load-project.js';
 import { NO_USAGE } from '../../contracts/usage.js';
+import { tempDir } from '../support/services.js';
 
 const shop = toolset('shop', {
   tools: { pay: tool({ description: 'Pay', args: z.object({ amount: z.number() }), approval: true }) },
 });
-const clerk = agent('clerk', { instructions: 'Clerk', uses: [shop], askUser: true });
+const clerk = agent('clerk', { instructions: 'Clerk', uses: [shop, knowledge('handbook')], askUser: true });
 // Named as the judge's own agent is.
 const lead = agent('judge', { instructions: 'Lead', uses: [clerk] });
 const design = [lead];
@@ -72,6 +73,21 @@ describe('a suite', () => {
     const options = { scenarios: [scenario([{ equals: 'text' }], rest)], repeat: 2 };
     expect((await evaluate(options, { default: model }, { pay: read })).failures).toEqual(['', '']);
     expect([new Set(folders).size, folders.filter(existsSync)]).toEqual([2, []]);
+  });
+
+  it('loads its collections first, and runs nothing on a part of them', async () => {
+    const folder = tempDir();
+    writeFileSync(join(folder, 'refunds.md'), 'A refund takes five days');
+    const search = { toolCalls: [{ name: 'handbook_search', args: { query: 'refund' } }] };
+    const model = scriptedModel(({ turn, results }) => (turn === 1 ? search : JSON.stringify(results)));
+    const over = (...handbook) =>
+      evaluate({ collections: { handbook }, scenarios: [scenario([{ contains: 'five days' }])] }, { default: model });
+    expect((await over(folder)).failures).toEqual(['']);
+
+    await expect(over(folder, join(folder, 'typo'))).rejects.toThrow(/collections\.handbook\[1\].*no such file/s);
+    writeFileSync(join(folder, 'broken.txt'), Buffer.alloc(50));
+    await expect(over(folder)).rejects.toThrow('broken.txt: It is binary');
+    expect(model.requests).toHaveLength(2);
   });
 
   it('holds the share of passing runs against its threshold', async () => {
