@@ -4,6 +4,10 @@ import { renderReport } from './report.js';
 
 const MAX_SOURCES = 6;
 const MAX_PARTS = 10;
+/** The default of `retry.attempts`, which the step `review` has. */
+const LAST_ATTEMPT = 3;
+
+type Reading = { text: string } | { fault: string };
 
 const spaced = (text: string): string => text.replace(/\s+/g, ' ').trim();
 
@@ -28,22 +32,24 @@ async function review(
   { claims, checks, sources }: ResearchReviewArgs,
   context: ToolContext,
 ): Promise<ResearchReviewResult> {
-  const texts = new Map<string, string>();
+  const readings = new Map<string, Reading>();
   for (const source of sources)
-    if (claims.some((claim) => claim.source === source)) texts.set(source, await textOf(library, source, context));
+    if (claims.some((claim, index) => claim.source === source && checks[index]?.supported))
+      readings.set(source, await readWhole(library, source, context));
 
   const problems = claims.flatMap((claim, index) => {
-    const [check, text] = [checks[index], texts.get(claim.source)];
-    if (text === undefined) return { claim, reason: 'Its source is not one of those that were read.' };
-    if (!check?.supported) return { claim, reason: check?.reason ?? 'It was not checked.' };
+    const [check, reading] = [checks[index], readings.get(claim.source)];
+    if (!sources.includes(claim.source)) return { claim, reason: 'Its source is not one of those that were read.' };
+    if (!check?.supported || !reading) return { claim, reason: check?.reason ?? 'It was not checked.' };
+    if ('fault' in reading) return { claim, reason: `Its source cannot be read any more: ${reading.fault}` };
     const evidence = spaced(check.evidence);
-    return evidence && text.includes(evidence) ? [] : { claim, reason: 'Its evidence is not in the source.' };
+    return evidence && reading.text.includes(evidence) ? [] : { claim, reason: 'Its evidence is not in the source.' };
   });
   const sound = claims.filter((claim) => !problems.some((problem) => problem.claim === claim));
   return { verdict: problems.length > 0 ? 'revise' : 'sound', sound, problems };
 }
 
-async function textOf(library: SourcesHandlers, source: string, context: ToolContext): Promise<string> {
+async function readWhole(library: SourcesHandlers, source: string, context: ToolContext): Promise<Reading> {
   const parts: string[] = [];
   try {
     for (let offset: number | null = 0; offset !== null && parts.length < MAX_PARTS; ) {
@@ -52,8 +58,10 @@ async function textOf(library: SourcesHandlers, source: string, context: ToolCon
       offset = next;
     }
   } catch (error) {
-    // A source that cannot be read bears nothing out.
-    if (!(error instanceof ToolError)) throw error;
+    // A source that stays unreadable costs its own claims, and not the whole report.
+    if (error instanceof ToolError || (error instanceof Error && context.attempt >= LAST_ATTEMPT))
+      return { fault: error.message };
+    throw error;
   }
-  return spaced(parts.join(''));
+  return { text: spaced(parts.join('')) };
 }

@@ -96,4 +96,19 @@ describe('the research', () => {
     expect((await research('When does the ferry leave?', { env, labels })).output).toContain('at nine');
     expect([engine.asked, closed.asked]).toEqual([['/search?format=json&q=ferry+leave'], []]);
   });
+
+  it('goes on without a site that stops answering before its evidence is looked up', async () => {
+    let served = 0;
+    const weary = await serve({
+      '/': (_request, response) => response.writeHead(++served > 2 ? 429 : 200).end('The ferry leaves at five.'),
+    });
+    const site = await serve({ '/': 'The ferry leaves at six.' });
+    const results = [{ url: weary.url }, { url: site.url }];
+    const engine = await serve({ '/search': reply(200, {}, JSON.stringify({ results })) });
+    const env = { SEARXNG_URL: engine.url, RESEARCH_ALLOW_PRIVATE: `${weary.host},${site.host}` };
+
+    const { output, drafts } = await research('When does the ferry leave?', { env });
+    expect(output).toContain('?\n\nThe ferry leaves at six. [1]\n\n## Sources');
+    expect(drafts[1].args.problems).toMatchObject([{ reason: expect.stringContaining('status 429') }]);
+  });
 });
