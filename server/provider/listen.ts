@@ -23,7 +23,11 @@ export async function listen(
   createMcpServer: () => Server,
   { host, port, secret, logger }: { host: string; port: number; secret: string; logger: Logger },
 ): Promise<Listener> {
-  const mcp = createMcpHandler(createMcpServer, { onerror: (err) => logger.debug({ err }, 'An MCP request failed') });
+  const mcp = createMcpHandler(createMcpServer, {
+    // Only a stream is kept alive. Node's client gives up after five silent minutes, and a proxy often after one.
+    responseMode: 'sse',
+    onerror: (err) => logger.debug({ err }, 'An MCP request failed'),
+  });
   const expected = digest(secret);
   const calls = new Map<string, AbortController>();
   const open = new Set<Request>();

@@ -28,9 +28,15 @@ describe.each(['legacy', 'auto'])('a call from a client in the mode %s', (mode) 
     const provider = await start(set, handler, more);
     const client = new Client({ name: 'test', version: '1' }, { versionNegotiation: { mode } });
     const requestInit = { headers: { authorization: `Bearer ${secret}` } };
-    await client.connect(new StreamableHTTPClientTransport(new URL(provider.url), { requestInit }));
+    const answers = [];
+    const noting = async (url, init) => {
+      const answer = await fetch(url, init);
+      answers.push(answer.headers.get('content-type'));
+      return answer;
+    };
+    await client.connect(new StreamableHTTPClientTransport(new URL(provider.url), { requestInit, fetch: noting }));
     onTestFinished(() => client.close());
-    return { set, provider, client, act: (params, call) => client.callTool({ name: 'act', ...params }, call) };
+    return { set, provider, client, answers, act: (params, call) => client.callTool({ name: 'act', ...params }, call) };
   }
 
   it('gets decoded arguments and its context, and sends progress', async () => {
@@ -87,6 +93,16 @@ describe.each(['legacy', 'auto'])('a call from a client in the mode %s', (mode) 
     await aborted;
     cancel.abort();
     await failed;
+  });
+
+  it('gets its stream while a silent handler works, so that a long call is kept alive', async () => {
+    const held = gate();
+    const { act, answers } = await serving({}, () => held.pass().then(() => 'done'), { drainTimeout: 20 });
+    answers.length = 0;
+    const result = act();
+    await expect.poll(() => answers).toContain('text/event-stream');
+    held.open();
+    expect((await result).structuredContent).toEqual({ result: 'done' });
   });
 
   it('finishes after a close, which releases the lease at once', async () => {
