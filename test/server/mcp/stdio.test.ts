@@ -44,6 +44,17 @@ it('acts on RUNTREE_URL, where a cancel ends a run and closing the input does no
   expect(await statusOf(await left.runId())).toBe('waiting');
 });
 
+it('passes on a cancel that comes just before the input closes', async () => {
+  const env = { RUNTREE_URL: stack.url, RUNTREE_API_KEY: stack.key };
+  const { client, command, begin } = await connect(CLIENTS[0], { cwd: emptyProject(), env });
+  const call = begin('kit_refund', { amount: 1 });
+  await call.awaitId();
+  call.cancel();
+  await client.close();
+  expect((await command.ended).code).toBe(0);
+  expect((await stack.client.runs.get(await call.runId())).status).toBe('canceled');
+});
+
 describeWith(['temporal'], 'in a project', () => {
   it('uses a running dev, then its own services, writes only protocol, and leaves no process', async () => {
     const cwd = fixtureProject();
