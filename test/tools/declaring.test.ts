@@ -26,6 +26,8 @@ test.each([
   [filed(), commands({ ...go, envPassthrough: ['A=b'] }), /variable's name/],
   [filed(), commands(go, go), /Two tools are named "go"/],
   [filed(), '{\n"tools": [] x', /not valid JSON, at line 2/],
+  [filed(), '{\n"tools": [\n{ "name": go },\n{}\n]\n}', /not valid JSON, at line 3/],
+  [filed(), '{\n"tools": [\n', /not valid JSON, at line 2/],
   [filed({ tools: { og: { approval: true } } }), commands(go), /set.tools.og: No tool .* go/],
   [mcpToolset('far', { url, command: 'x' }), '', /one of `command`, `url` and `file`/],
   [mcpToolset('far', { url, env: { A: 'b' } }), '', /far.env: This goes with `command`/],
@@ -73,6 +75,11 @@ test.each([
     "VS Code's settings",
     '{"mcp":{"servers":{"s":{"command":"uvx some-server","cwd":"${workspaceFolder}/sub","envFile":".env"}}}}',
     { argv: ['uvx', 'some-server'], cwd: '/project/sub', env: { FROM: 'file' } },
+  ],
+  [
+    'a client that takes a whole command line',
+    JSON.stringify({ mcpServers: { s: { command: `npx files "C:\\My Files" --name='a b' $(id)` } } }),
+    { argv: ['npx', 'files', 'C:\\My Files', '--name=a b', '$(id)'] },
   ],
 ])('the JSON of %s is read as it is', (_client, text, endpoint) => {
   const host = { root: '/project', env: { KEY: 'k' }, readFile: (path) => (path === '.env' ? 'FROM=file' : text) };

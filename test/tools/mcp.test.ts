@@ -118,6 +118,19 @@ test('a server that refuses is tried three times, and the run fails without show
   expect(JSON.stringify(ended.events)).not.toContain('top-secret-token');
 });
 
+test("a URL's user and password are sent as Basic, and are in no error", async () => {
+  const peer = await mcpPeer({ tools: [listed('go')] });
+  const url = peer.url.replace('//', '//me:planted%40password@');
+  const { run } = await openLead([mcpToolset('far', { url, retry })], [calls('far_go')]);
+  const login = btoa('me:planted@password');
+  expect(outcomes(await run('lead'))).toEqual(['did go']);
+  expect(peer.got('tools/call')[0].headers.authorization).toBe(`Basic ${login}`);
+  peer.refuse = true;
+  const { status, events } = await run('lead');
+  expect(status).toBe('failed');
+  expect(JSON.stringify(events)).not.toMatch(new RegExp(`planted|${login}`));
+});
+
 test('a run goes on without a server that is not required', async () => {
   const { peer, run, logs } = await openPeer({}, [], { required: false });
   await peer.stop();

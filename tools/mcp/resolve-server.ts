@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, resolve, sep } from 'node:path';
+import { unescape as percentDecoded } from 'node:querystring';
 import { parseEnv } from 'node:util';
 import type { ReadFile } from '../../dsl/check-agent.js';
 import { type HttpServer, type ServerRef, serverInFile } from '../../dsl/sources/mcp-server.js';
@@ -50,16 +51,37 @@ export function resolveServer(ref: ServerRef, { root, env, readFile }: Host): En
   if ('url' in server) {
     const url = expand(server.url);
     const sse = server.sse ?? /\/sse\/?(\?|$)/.test(url);
-    return { url, sse, headers: expandAll(server.headers), secrets };
+    return withoutLogin({ url, sse, headers: expandAll(server.headers), secrets });
   }
   const cwd = resolve(root, expand(server.cwd ?? '.'));
   const command = expand(server.command);
   // Some clients take the whole command line in `command`.
   const isLine = server.args.length === 0 && !existsSync(resolve(cwd, command));
-  const argv = [...(isLine ? command.trim().split(/\s+/) : [command]), ...server.args.map(expand)];
+  const argv = [...(isLine ? wordsOf(command) : [command]), ...server.args.map(expand)];
   const filed = Object.entries(server.envFile ? parseEnv(readFile(expand(server.envFile))) : {}).map(
     ([key, value = '']) => [key, value] as const,
   );
   secrets.push(...filed.map(([, value]) => value));
   return { argv, cwd, env: { ...Object.fromEntries(filed), ...expandAll(server.env) }, secrets };
+}
+
+/** `fetch` refuses a URL with a user or password, and quotes it whole. A key in the query is as secret as those. */
+function withoutLogin(endpoint: HttpServer & { secrets: string[] }): Endpoint {
+  if (!URL.canParse(endpoint.url)) return endpoint;
+  const url = new URL(endpoint.url);
+  const secrets = [...endpoint.secrets, url.search, ...url.searchParams.values()];
+  if (!url.username && !url.password) return { ...endpoint, secrets };
+  const [user, password] = [percentDecoded(url.username), percentDecoded(url.password)];
+  const login = Buffer.from(`${user}:${password}`).toString('base64');
+  const hasOwn = Object.keys(endpoint.headers).some((name) => name.toLowerCase() === 'authorization');
+  url.username = '';
+  url.password = '';
+  const headers = hasOwn ? endpoint.headers : { ...endpoint.headers, authorization: `Basic ${login}` };
+  return { ...endpoint, url: url.href, headers, secrets: [...secrets, login, password] };
+}
+
+/** Quotes keep a path with spaces together. Nothing else of a shell's syntax counts. */
+function wordsOf(line: string): string[] {
+  const words = line.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  return words.map((word) => word.replace(/"[^"]*"|'[^']*'/g, (quoted) => quoted.slice(1, -1)));
 }
