@@ -49,8 +49,8 @@ async function discover({ services, context }: ModelClaim, name: string, discove
       warn(`${absent}, so the run goes on without it`);
       return [];
     }
-    for (const pattern of idlePatterns(discovery, found))
-      warn(`No tool matches ${JSON.stringify(pattern)} in \`tools\``);
+    for (const { option, pattern } of idlePatterns(discovery, found))
+      warn(`No tool matches ${JSON.stringify(pattern)} in \`${option}\``);
     const problems: Problem[] = [];
     const tools = specsOf(name, found, discovery, placeIn(problems, null));
     for (const { path, message } of problems) warn(`A tool is left out. ${path}: ${message}`);

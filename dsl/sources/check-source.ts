@@ -90,10 +90,8 @@ function declared(
 ): ToolSpec[] {
   const selection = readSelection(options, place);
   if (!found) return [];
-  for (const pattern of idlePatterns(selection, found))
-    place
-      .at('tools', pattern)
-      .report(`No tool has such a name. There are: ${found.map(({ name }) => name).join(', ')}`);
+  for (const { option, pattern } of idlePatterns(selection, found))
+    place.at(option, pattern).report(`No tool has such a name. There are: ${found.map(({ name }) => name).join(', ')}`);
   return specsOf(toolset, found, selection, place);
 }
 

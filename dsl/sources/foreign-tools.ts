@@ -37,9 +37,20 @@ export function callOf({ name, returns }: ListedTool, showImages: boolean): Remo
   return { tool: name, result: returns ? 'structured' : 'content', showImages };
 }
 
-/** The patterns that are meant to restrict something, and match no tool. */
-export function idlePatterns({ tools }: Selection, found: readonly ListedTool[]): string[] {
-  return Object.keys(tools).filter((pattern) => !found.map(({ name }) => name).some(matcherOf([pattern])));
+/** The patterns that match no tool, by option. A wildcard in `exclude` may be meant for tools that are yet to come. */
+export function idlePatterns(
+  { include, exclude, tools }: Selection,
+  found: readonly ListedTool[],
+): { option: string; pattern: string }[] {
+  const names = found.map(({ name }) => name);
+  const given = {
+    include: include ?? [],
+    exclude: exclude.filter((name) => !name.includes('*')),
+    tools: Object.keys(tools),
+  };
+  return Object.entries(given).flatMap(([option, patterns]) =>
+    patterns.filter((pattern) => !names.some(matcherOf([pattern]))).map((pattern) => ({ option, pattern })),
+  );
 }
 
 /** The specs of the selected tools. One with a problem is reported and left out. */

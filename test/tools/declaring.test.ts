@@ -29,6 +29,8 @@ test.each([
   [filed(), '{\n"tools": [\n{ "name": go },\n{}\n]\n}', /not valid JSON, at line 3/],
   [filed(), '{\n"tools": [\n', /not valid JSON, at line 2/],
   [filed({ tools: { og: { approval: true } } }), commands(go), /set.tools.og: No tool .* go/],
+  [filed({ include: ['go', 'og*'] }), commands(go), /set.include.*og\*.*: No tool .* go/],
+  [filed({ exclude: ['set.go'] }), commands(go), /set.exclude.*set.go.*: No tool .* go/],
   [mcpToolset('far', { url, command: 'x' }), '', /one of `command`, `url` and `file`/],
   [mcpToolset('far', { url, env: { A: 'b' } }), '', /far.env: This goes with `command`/],
   [mcpToolset('far', { file: 'mcp.json' }), '{"mcpServers":{"near":{}}}', /no server "far".*near/],
@@ -44,7 +46,12 @@ test.each([
 
 test('options apply to all tools and then to some, and odd names become legal and distinct', () => {
   const file = commands({ ...go, timeoutSec: 2 }, { ...go, name: 'a/b' }, { ...go, name: 'a b' }, { ...go, name: 'x' });
-  const options = { exclude: ['x'], tags: ['all'], cache: '1s', tools: { 'a*': { approval: true, tags: ['some'] } } };
+  const options = {
+    exclude: ['x', 'drop_*'],
+    tags: ['all'],
+    cache: '1s',
+    tools: { 'a*': { approval: true, tags: ['some'] } },
+  };
   const some = { name: expect.stringMatching(/^a_b_\w{8}$/), approval: true, cache: null, tags: ['all', 'some'] };
   expect([...build(filed(options), file).tools.values()]).toMatchObject([{ timeout: 2_000, cache: 1_000 }, some, some]);
 });

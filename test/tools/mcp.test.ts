@@ -138,6 +138,12 @@ test('a run goes on without a server that is not required', async () => {
   expect(logs[0].msg).toContain('ECONNREFUSED');
 });
 
+test('an excluded name that the server does not have is warned of', async () => {
+  const { run, logs } = await openPeer({}, [], { exclude: ['far_go', 'drop_*'] });
+  await run('lead');
+  expect(logs.map(({ msg }) => msg)).toEqual(['No tool matches "far_go" in `exclude`']);
+});
+
 test('a stdio server that dies as it starts is reported with its stderr', async () => {
   const far = mcpToolset('far', { command: 'sh', args: ['-c', 'echo No key >&2; exit 3'], retry: { attempts: 1 } });
   const { run } = await openLead([far], []);
