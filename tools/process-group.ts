@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { messageOf } from '../contracts/errors.js';
 import { startGuardian } from './guardian.js';
+import { NotDelivered } from './not-delivered.js';
 import { within } from './within.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -32,7 +33,7 @@ export async function startGroup(
     const missing = existsSync(options.cwd)
       ? 'It is not installed, or not on PATH'
       : `There is no folder ${options.cwd}`;
-    throw new Error(`${program} could not be started. ${error.code === 'ENOENT' ? missing : messageOf(error)}`);
+    throw new NotDelivered(`${program} could not be started. ${error.code === 'ENOENT' ? missing : messageOf(error)}`);
   }
   const guardian = POSIX ? startGuardian(pid) : undefined;
   let stderr = '';

@@ -10,11 +10,11 @@ import { describesObjects } from '../dsl/schema/json-schema.js';
 import type { Discovery } from '../dsl/sources/check-source.js';
 import { callOf, type ForeignTool } from '../dsl/sources/foreign-tools.js';
 import { callTool } from './mcp/call-tool.js';
-import { NotDelivered } from './mcp/connection.js';
 import { Connections } from './mcp/connections.js';
 import { listTools } from './mcp/list-tools.js';
 import { readResult } from './mcp/read-result.js';
 import { type Endpoint, type Host, resolveServer } from './mcp/resolve-server.js';
+import { NotDelivered, reworded } from './not-delivered.js';
 import type { FoundToolset, RegistryLookup, RegistryQuery } from './registry-port.js';
 import type { HeadersFunction, SourceResult } from './source-port.js';
 
@@ -37,7 +37,7 @@ export class RemoteTools {
   async callServer(toolset: string, call: RemoteCall, args: Json, context: ToolContext): Promise<SourceResult> {
     const work: Work<Parameters<typeof readResult>[0]> = (client) => callTool(client, call.tool, args, context);
     const answer = await this.#onServer(toolset, context, work).catch((error: unknown) => {
-      throw new Error(`The MCP server of ${toolset} failed. ${messageOf(error)}`);
+      throw reworded(error, `The MCP server of ${toolset} failed. ${messageOf(error)}`);
     });
     return readResult(answer, call);
   }
@@ -91,12 +91,18 @@ export class RemoteTools {
   }
 
   async #onServer<Result>(toolset: string, context: RunContext, work: Work<Result>): Promise<Result> {
+    const endpoint = await this.#endpointOf(toolset, context).catch((error: unknown) => {
+      throw new NotDelivered(messageOf(error));
+    });
+    return this.#connections.use(endpoint, context.tenant, work);
+  }
+
+  async #endpointOf(toolset: string, context: RunContext): Promise<Endpoint> {
     const server = this.settings.design.toolsets.get(toolset)?.server;
     if (!server) throw new Error("This worker's design does not name it");
     const endpoint = resolveServer(server, this.settings);
     const headersOf = this.settings.headers.get(toolset);
-    const own = headersOf ? withHeaders(endpoint, await headersOf(context)) : endpoint;
-    return this.#connections.use(own, context.tenant, work);
+    return headersOf ? withHeaders(endpoint, await headersOf(context)) : endpoint;
   }
 
   /**
@@ -112,16 +118,16 @@ export class RemoteTools {
     const live = await this.settings.registry.instances(tenant, name, version);
     const order = live.toSorted((a, b) => (rank(a.url) < rank(b.url) ? -1 : 1));
     const first = skip % (order.length || 1);
-    let reason = 'It has no live instance';
+    let failure: unknown = new NotDelivered('It has no live instance');
     for (const { url, headers } of [...order.slice(first), ...order.slice(0, first)]) {
       try {
         return await this.#connections.use({ url, headers, secrets: Object.values(headers) }, tenant, work);
       } catch (error) {
-        reason = messageOf(error);
+        failure = error;
         if (!(error instanceof NotDelivered)) break;
       }
     }
-    throw new Error(`The provider of ${name} ${version} failed. ${reason}`);
+    throw reworded(failure, `The provider of ${name} ${version} failed. ${messageOf(failure)}`);
   }
 }
 

@@ -65,6 +65,13 @@ test('a program that is not installed is named', async () => {
   expect((await callOnce(missing)).outcome.message).toMatch(/no-such-program could not be started.*not installed/);
 });
 
+test('an atMostOnce program that cannot be started is known not to have run', async () => {
+  const { outcome } = await callOnce(
+    commandTool({ description: 'Runs', command: ['no-such-program'], atMostOnce: true }),
+  );
+  expect(outcome).toMatchObject({ code: 'tool_failed', message: expect.stringContaining('set.it was not run') });
+});
+
 test.each(['timeout', 'cancel'])('a %s ends the command and what it started', async (how) => {
   const root = tempDir();
   const command = ['sh', '-c', 'sleep 60 & echo $$ $! > draft; mv draft pids; wait'];

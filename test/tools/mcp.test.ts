@@ -28,6 +28,17 @@ test('a server that restarts between calls is reconnected to, at no cost to an a
   expect(peer.got('initialize')).toHaveLength(2);
 });
 
+test('an atMostOnce call that the server turns away is known not to have run', async () => {
+  const afterRevoking = () => {
+    peer.refuse = true;
+    return calls('far_go');
+  };
+  const { peer, run } = await openPeer({}, [afterRevoking], { atMostOnce: true });
+  expect(outcomes(await run('lead'))).toMatchObject([
+    { code: 'tool_failed', message: expect.stringMatching(/not run.*401/) },
+  ]);
+});
+
 test('all pages of tools are read, and cursors that come round again end the list', async () => {
   const next = { first: 'a', a: 'b', b: 'a' };
   const list = (cursor = 'first') => ({ tools: [listed(cursor)], nextCursor: next[cursor] });

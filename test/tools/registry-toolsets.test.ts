@@ -81,6 +81,16 @@ test('a dead instance that is still listed costs no attempt, also for an atMostO
   expect(outcomes(await service.run('lead'))).toEqual(Array(12).fill('paid'));
 });
 
+test('an atMostOnce call that reaches no instance is known not to have run', async () => {
+  const peer = await mcpPeer();
+  await peer.stop();
+  const catalogue = [{ name: 'bank', tools: [published('pay', { atMostOnce: true })], peers: [peer] }];
+  const service = await openWith(catalogue, registryToolset('bank'), [calls('bank_pay')]);
+  expect(outcomes(await service.run('lead'))).toMatchObject([
+    { code: 'tool_failed', message: expect.stringContaining('was not run') },
+  ]);
+});
+
 test("the publisher's approval and atMostOnce cannot be loosened", async () => {
   const peer = await mcpPeer({ call: () => Promise.reject(new Error('Lost')) });
   const catalogue = [{ name: 'bank', tools: [published('pay', { approval: true, atMostOnce: true })], peers: [peer] }];

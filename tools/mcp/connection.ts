@@ -2,6 +2,7 @@ import { Client, SdkHttpError, SSEClientTransport, SseError, type Transport } fr
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { messageOf } from '../../contracts/errors.js';
 import { shorten } from '../../contracts/text.js';
+import { NotDelivered } from '../not-delivered.js';
 import { HttpTransport } from './http-transport.js';
 import type { Endpoint } from './resolve-server.js';
 import { GroupTransport } from './stdio-transport.js';
@@ -10,9 +11,8 @@ import { GroupTransport } from './stdio-transport.js';
 const START_TIMEOUT_MS = 60_000;
 const HTTP_CONNECT_TIMEOUT_MS = 15_000;
 const MIN_SECRET_LENGTH = 8;
-
-/** The request did not reach a tool, so it is safe to send it again, or elsewhere. */
-export class NotDelivered extends Error {}
+/** A server that has restarted no longer knows the session, or the secret. For a session, many say 400 and not 404. */
+const REFUSALS = [400, 401, 403, 404];
 
 /** One client's session with one server. */
 export class Connection {
@@ -60,9 +60,8 @@ export class Connection {
     await this.#transport.close();
   }
 
-  /** A server that has restarted no longer knows the session. It should say so with 404, and many use 400. */
   #wasRefused(error: unknown): boolean {
-    if (error instanceof SdkHttpError) return error.status === 404 || error.status === 400;
+    if (error instanceof SdkHttpError) return REFUSALS.includes(error.status);
     return causesOf(error).some((cause) => 'code' in cause && cause.code === 'ECONNREFUSED');
   }
 

@@ -1,6 +1,7 @@
 import type { Client } from '@modelcontextprotocol/client';
 import { canonicalJson } from '../../contracts/json.js';
-import { Connection, NotDelivered } from './connection.js';
+import { NotDelivered } from '../not-delivered.js';
+import { Connection } from './connection.js';
 import type { Endpoint } from './resolve-server.js';
 
 const IDLE_MS = 300_000;
