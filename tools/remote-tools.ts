@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Client } from '@modelcontextprotocol/client';
+import type { CallToolResult, Client } from '@modelcontextprotocol/client';
 import { z } from 'zod';
 import type { RunContext, ToolContext } from '../contracts/context.js';
 import { messageOf } from '../contracts/errors.js';
@@ -15,7 +15,7 @@ import { listTools } from './mcp/list-tools.js';
 import { readResult } from './mcp/read-result.js';
 import { type Endpoint, type Host, resolveServer } from './mcp/resolve-server.js';
 import { NotDelivered, reworded } from './not-delivered.js';
-import type { FoundToolset, RegistryLookup, RegistryQuery } from './registry-port.js';
+import type { FoundToolset, Instance, RegistryLookup, RegistryQuery } from './registry-port.js';
 import type { HeadersFunction, SourceResult } from './source-port.js';
 
 export interface RemoteSettings extends Host {
@@ -35,19 +35,30 @@ export class RemoteTools {
   constructor(private readonly settings: RemoteSettings) {}
 
   async callServer(toolset: string, call: RemoteCall, args: Json, context: ToolContext): Promise<SourceResult> {
-    const work: Work<Parameters<typeof readResult>[0]> = (client) => callTool(client, call.tool, args, context);
+    const work: Work<CallToolResult> = (client) => callTool(client, call.tool, args, context);
     const answer = await this.#onServer(toolset, context, work).catch((error: unknown) => {
       throw reworded(error, `The MCP server of ${toolset} failed. ${messageOf(error)}`);
     });
     return readResult(answer, call);
   }
 
-  async callProvider(origin: RegistryOrigin, args: Json, context: ToolContext): Promise<SourceResult> {
+  async callProvider(toolset: string, origin: RegistryOrigin, args: Json, context: ToolContext): Promise<SourceResult> {
     const { runId, tenant, attempt, idempotencyKey } = context;
     const meta = { 'runtree/runId': runId, 'runtree/tenant': tenant, 'runtree/attempt': attempt };
-    const answer = await this.#onInstance(origin, { tenant, seed: idempotencyKey, skip: attempt - 1 }, (client) =>
-      callTool(client, origin.tool, args, context, origin.provider ? meta : {}),
-    );
+    const { registry, design } = this.settings;
+    const callOneOf = (live: Instance[]): Promise<CallToolResult> =>
+      this.#onInstance(origin, live, { tenant, seed: idempotencyKey, skip: attempt - 1 }, (client) =>
+        callTool(client, origin.tool, args, context, origin.provider ? meta : {}),
+      );
+    const live = await registry.instances(tenant, origin.name, origin.version);
+    const answer = await callOneOf(live).catch(async (error: unknown) => {
+      // A run can outlast the version that it found, as while it waits for an approval.
+      const discovery = design.toolsets.get(toolset)?.discovery;
+      if (!(error instanceof NotDelivered) || discovery?.kind !== 'registry') throw error;
+      const later = await registry.successors(tenant, origin, discovery.query);
+      if (later.length === 0) throw error;
+      return callOneOf(later);
+    });
     return readResult(answer, origin);
   }
 
@@ -86,7 +97,8 @@ export class RemoteTools {
       });
     }
     const choice = { tenant: context.tenant, seed: context.runId, skip: 0 };
-    const listed = await this.#onInstance(found, choice, (client) => listTools(client, context.signal));
+    const live = await this.settings.registry.instances(context.tenant, name, version);
+    const listed = await this.#onInstance(found, live, choice, (client) => listTools(client, context.signal));
     return listed.map((tool) => ({ ...tool, origin: { ...base, ...callOf(tool, showImages) } }));
   }
 
@@ -111,11 +123,11 @@ export class RemoteTools {
    */
   async #onInstance<Result>(
     { name, version }: { name: string; version: string },
+    live: Instance[],
     { tenant, seed, skip }: { tenant: string; seed: string; skip: number },
     work: Work<Result>,
   ): Promise<Result> {
     const rank = (url: string): string => createHash('sha256').update(`${seed} ${url}`).digest('hex');
-    const live = await this.settings.registry.instances(tenant, name, version);
     const order = live.toSorted((a, b) => (rank(a.url) < rank(b.url) ? -1 : 1));
     const first = skip % (order.length || 1);
     let failure: unknown = new NotDelivered('It has no live instance');

@@ -13,7 +13,7 @@ export function createToolSources(settings: RemoteSettings): ToolSources & { clo
 
   const call: ToolSources['call'] = async ({ id, origin, toolset }, args, context) => {
     if (origin?.kind === 'mcp') return (await remote()).callServer(toolset, origin, args, context);
-    if (origin?.kind === 'registry') return (await remote()).callProvider(origin, args, context);
+    if (origin?.kind === 'registry') return (await remote()).callProvider(toolset, origin, args, context);
     if (origin?.kind !== 'command') throw new Error(`No source serves ${id}`);
     const running = runCommand(origin, args, context, settings);
     commands.add(running);

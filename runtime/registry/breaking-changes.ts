@@ -22,3 +22,9 @@ export function breakingChanges(toolset: string, before: RegistryTool[], after: 
     return issues;
   });
 }
+
+/** Whether `after` can take a call that was checked, approved and retried by the rules of `before`. */
+export function canStandIn(before: RegistryTool, after: RegistryTool): boolean {
+  const isStricter = (after.approval && !before.approval) || (after.atMostOnce && !before.atMostOnce);
+  return !isStricter && breakingChanges('', [before], [after]).length === 0;
+}

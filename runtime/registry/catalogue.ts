@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import type { RegistryEntry, toolsetQuerySchema } from '../../contracts/registry.js';
+import type { RegistryEntry, RegistryTool, toolsetQuerySchema } from '../../contracts/registry.js';
 import { nameSchema } from '../../contracts/requests.js';
 import { badCursor, toPage } from '../../store/reads/paging.js';
 import { queryRegistry } from '../../store/registry/dialect.js';
 import { readToolsets, type ToolsetFilter } from '../../store/registry/toolsets.js';
 import type { Store } from '../../store/store.js';
-import type { FoundToolset, Instance, RegistryLookup, RegistryQuery } from '../../tools/registry-port.js';
+import type { CalledTool, FoundToolset, Instance, RegistryLookup, RegistryQuery } from '../../tools/registry-port.js';
+import { canStandIn } from './breaking-changes.js';
 import type { RegistrySettings } from './config.js';
 import { type Offer, offersOf } from './offers.js';
 import { fitsRange, highestFirst } from './versions.js';
@@ -55,6 +56,18 @@ export class Catalogue implements RegistryLookup {
   async instances(tenant: string, name: string, version: string): Promise<Instance[]> {
     for await (const { instances } of this.#scan(tenant, { name, version })) return instances;
     return [];
+  }
+
+  async successors(tenant: string, { name, version, tool }: CalledTool, query: RegistryQuery): Promise<Instance[]> {
+    const offers: Offer[] = [];
+    for await (const offer of this.#scan(tenant, { name, tag: query.tag })) offers.push(offer);
+    const toolIn = ({ entry }: Offer): RegistryTool | undefined => entry.tools?.find((each) => each.name === tool);
+    const [called] = offers.filter(({ entry }) => entry.version === version).map(toolIn);
+    return offers.flatMap((offer) => {
+      const [next, later] = [toolIn(offer), offer.entry.version];
+      const wanted = later !== version && fitsRange(later, `^${version}`) && fitsRange(later, query.version);
+      return wanted && called && next && canStandIn(called, next) ? offer.instances : [];
+    });
   }
 
   /** The highest version first. */

@@ -24,6 +24,7 @@ export function createRegistry({ config, store, logger }: { config: Config; stor
   return {
     find: async (tenant, query) => (await catalogue()).find(tenant, query),
     instances: async (tenant, name, version) => (await catalogue()).instances(tenant, name, version),
+    successors: async (tenant, called, query) => (await catalogue()).successors(tenant, called, query),
     operations: ({ tenant, actor = '' }) => registryOperations({ store, settings, catalogue, tenant, holder: actor }),
     startUpkeep: () => startImports({ store, settings, logger }),
   };

@@ -37,6 +37,7 @@ async function openWith(catalogue, toolset, replies) {
       queries.push(query);
       return catalogue.map(({ name, tools }) => ({ name, version: '1.0.0', tools }));
     },
+    successors: async () => [],
     instances: async (_tenant, name) =>
       catalogue.find((entry) => entry.name === name).peers.map(({ url }) => ({ url, headers: { 'x-lease': name } })),
   };
