@@ -41,7 +41,7 @@ export function taken(): RetryLater {
 }
 
 /** Rides out an outage of the store, so that what an attempt has paid for is not thrown away. */
-export async function patiently<T>({ signal }: Attempt, work: () => Promise<T>): Promise<T> {
+export async function patiently<T>({ signal }: Pick<Attempt, 'signal'>, work: () => Promise<T>): Promise<T> {
   for (let delayMs = 50; ; delayMs = Math.min(delayMs * 2, 1_000)) {
     try {
       return await work();

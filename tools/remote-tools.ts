@@ -20,7 +20,8 @@ import type { HeadersFunction, SourceResult } from './source-port.js';
 
 export interface RemoteSettings extends Host {
   design: Design;
-  registry: RegistryLookup;
+  /** Its lookups wait out an outage of the store until the signal aborts, so that one costs no attempt. */
+  registry(signal: AbortSignal): RegistryLookup;
   headers: ReadonlyMap<string, HeadersFunction>;
 }
 
@@ -45,7 +46,8 @@ export class RemoteTools {
   async callProvider(toolset: string, origin: RegistryOrigin, args: Json, context: ToolContext): Promise<SourceResult> {
     const { runId, tenant, attempt, idempotencyKey } = context;
     const meta = { 'runtree/runId': runId, 'runtree/tenant': tenant, 'runtree/attempt': attempt };
-    const { registry, design } = this.settings;
+    const { design } = this.settings;
+    const registry = this.settings.registry(context.signal);
     const callOneOf = (live: Instance[]): Promise<CallToolResult> =>
       this.#onInstance(origin, live, { tenant, seed: idempotencyKey, skip: attempt - 1 }, (client) =>
         callTool(client, origin.tool, args, context, origin.provider ? meta : {}),
@@ -74,7 +76,7 @@ export class RemoteTools {
   }
 
   async #find(query: RegistryQuery, showImages: boolean, context: RunContext): Promise<ForeignTool[]> {
-    const found = await this.settings.registry.find(context.tenant, query);
+    const found = await this.settings.registry(context.signal).find(context.tenant, query);
     const lists = found.map(async (toolset) => {
       const tools = await this.#toolsOf(toolset, showImages, context).catch((error: unknown) => {
         // One server that is down does not take the others of its tag with it.
@@ -97,7 +99,7 @@ export class RemoteTools {
       });
     }
     const choice = { tenant: context.tenant, seed: context.runId, skip: 0 };
-    const live = await this.settings.registry.instances(context.tenant, name, version);
+    const live = await this.settings.registry(context.signal).instances(context.tenant, name, version);
     const listed = await this.#onInstance(found, live, choice, (client) => listTools(client, context.signal));
     return listed.map((tool) => ({ ...tool, origin: { ...base, ...callOf(tool, showImages) } }));
   }

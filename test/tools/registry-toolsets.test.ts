@@ -3,6 +3,7 @@ import { registryToolset } from '../../dsl/index.js';
 import { openParts } from '../../runtime/open-parts.js';
 import { operationsFor } from '../../runtime/operations/index.js';
 import { startWork } from '../../runtime/start-work.js';
+import { storeUnavailable } from '../../store/database/database.js';
 import { calls, helpers, memoryEnv } from '../support/harness.js';
 import { listed, mcpPeer } from './mcp-peer.js';
 import { leadWith, outcomes } from './support.js';
@@ -22,7 +23,7 @@ const published = (name, more = {}) => ({
 const answering = (structuredContent) => () => ({ content: [], structuredContent });
 
 /** A worker whose registry lists these toolsets, each served by its `peers`. */
-async function openWith(catalogue, toolset, replies) {
+async function openWith(catalogue, toolset, replies, lookUp = () => {}) {
   const { model, config } = leadWith([toolset], replies);
   const closers = [];
   onTestFinished(async () => {
@@ -34,17 +35,33 @@ async function openWith(catalogue, toolset, replies) {
   const registry = {
     startUpkeep: () => ({ stop() {} }),
     async find(_tenant, query) {
+      lookUp();
       queries.push(query);
       return catalogue.map(({ name, tools }) => ({ name, version: '1.0.0', tools }));
     },
     successors: async () => [],
-    instances: async (_tenant, name) =>
-      catalogue.find((entry) => entry.name === name).peers.map(({ url }) => ({ url, headers: { 'x-lease': name } })),
+    instances: async (_tenant, name) => {
+      lookUp();
+      const { peers } = catalogue.find((entry) => entry.name === name);
+      return peers.map(({ url }) => ({ url, headers: { 'x-lease': name } }));
+    },
   };
   await startWork({ ...parts, registry }, onClose);
   const api = operationsFor({ ...parts, tenant: 'default' });
   return { ...api, ...helpers(api), model, queries };
 }
+
+test('an outage of the store during a lookup costs no attempt, even of an atMostOnce tool', async () => {
+  const peers = [await mcpPeer({ call: answering({ result: 'paid' }) })];
+  let lookups = 0;
+  const lookUp = () => {
+    if (++lookups % 3 !== 0) throw storeUnavailable('it is restarting');
+  };
+  const catalogue = [{ name: 'bank', tools: [published('pay', { atMostOnce: true })], peers }];
+  const service = await openWith(catalogue, registryToolset('bank'), [calls('bank_pay')], lookUp);
+  const run = await service.run('lead');
+  expect([outcomes(run), run.of('attempt_failed'), lookups]).toEqual([['paid'], [], 6]);
+});
 
 test('a call that loses its provider is retried on another, with the same key', async () => {
   let lost = false;
