@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import pg from 'pg';
 
+const PART_SIZE = 32 * 1024;
+const OVERHEAD = 100;
+
 export interface Statement {
   text: string;
   values: unknown[];
 }
 
 export interface Outcome {
-  /** The server's tag, such as `COMMIT`. */
-  command: string;
   rows: unknown[];
 }
 
@@ -22,24 +23,46 @@ export type Prepared = Map<string, Column[]>;
 
 /**
  * Prepared statements that travel as one message and get one reply. The driver's own queries cost a reply each, in
- * both processes. The server runs them in order, and skips those after a failure. Outside a transaction they form one.
+ * both processes. The server runs them in order, and skips those after a failure. Outside a transaction, small ones form one.
  */
-export function runBatch(client: pg.PoolClient, prepared: Prepared, statements: Statement[]): Promise<Outcome[]> {
-  return new Promise((resolve, reject) => {
-    const batch: Batch = new Batch(prepared, statements, (error) => (error ? reject(error) : resolve(batch.outcomes)));
-    client.query(batch);
-  });
+export async function runBatch(client: pg.PoolClient, prepared: Prepared, statements: Statement[]): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  for (const part of partsOf(statements)) {
+    await new Promise<void>((resolve, reject) => {
+      client.query(new Batch(prepared, part, outcomes, (error) => (error ? reject(error) : resolve())));
+    });
+  }
+  return outcomes;
+}
+
+/**
+ * The server's timeout for an idle transaction stops once it has read a part's first statement. So the rest must fit a
+ * socket's buffer, or a process that froze while it sent them would keep its lock.
+ */
+function partsOf(statements: Statement[]): Statement[][] {
+  const parts: Statement[][] = [];
+  let room = 0;
+  for (const statement of statements) {
+    room -= statement.values.reduce<number>((sum, value) => sum + (toParameter(value)?.length ?? 0), OVERHEAD);
+    if (room >= 0) parts.at(-1)?.push(statement);
+    else {
+      parts.push([statement]);
+      room = PART_SIZE;
+    }
+  }
+  return parts;
 }
 
 /** The driver hands the server's messages to these methods, as it does for its cursors. */
 class Batch implements pg.Submittable {
-  readonly outcomes: Outcome[] = [];
+  #done = 0;
   #rows: unknown[] = [];
   #described: Column[] = [];
 
   constructor(
     private readonly prepared: Prepared,
     private readonly statements: Statement[],
+    private readonly outcomes: Outcome[],
     /** The driver wraps it in its timeout. */
     public callback: (error?: Error) => void,
   ) {}
@@ -52,7 +75,7 @@ class Batch implements pg.Submittable {
       const isNew = !this.prepared.has(text) && !parsed.has(text);
       if (isNew) {
         parsed.add(text);
-        // A batch that failed may have left it prepared.
+        // It may be left from before a failure.
         connection.close({ type: 'S', name }, true);
         connection.parse({ name, text, types: [] }, true);
       }
@@ -77,14 +100,17 @@ class Batch implements pg.Submittable {
     this.#rows.push(row);
   }
 
-  handleCommandComplete({ text: command }: { text: string }): void {
+  handleCommandComplete(): void {
     if (!this.prepared.has(this.#current)) this.prepared.set(this.#current, this.#described);
-    this.outcomes.push({ command, rows: this.#rows });
+    this.outcomes.push({ rows: this.#rows });
+    this.#done += 1;
     this.#rows = [];
     this.#described = [];
   }
 
   handleError(error: Error): void {
+    // The cause may be a statement that a migration has outdated.
+    this.prepared.clear();
     this.callback(error);
   }
 
@@ -93,7 +119,7 @@ class Batch implements pg.Submittable {
   }
 
   get #current(): string {
-    return this.statements[this.outcomes.length]?.text ?? '';
+    return this.statements[this.#done]?.text ?? '';
   }
 }
 

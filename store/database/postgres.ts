@@ -17,8 +17,9 @@ const BEGIN = [
 const LOCK_KEY = 'select pg_advisory_xact_lock(hashtextextended($1, 0))';
 const LOCK_TREE = 'select pg_advisory_xact_lock(hashtextextended(lock_key, 0)) from runs where id = $1';
 
-// Lost connections, rollbacks by the server, exhausted resources, shutdowns, I/O errors, and a standby that is read-only.
-const TRANSIENT_STATE = /^(08|40|53|57|58|25P03|25006)/;
+// Lost connections, rollbacks by the server, exhausted resources, shutdowns, I/O errors, a standby that is read-only,
+// and a prepared statement that a pooler has lost.
+const TRANSIENT_STATE = /^(08|40|53|57|58|25P03|25006|26000)/;
 
 /** Round trips are most of a transaction's cost, so statements go in batches: a step's usually takes two. */
 export function openPostgres(url: string): Database {
@@ -73,8 +74,8 @@ class Connection {
   /** Prepared statements that have not been sent, and the reply to them once somebody waits for it. */
   #batch: { statements: Statement[]; reply?: Promise<Outcome[]> } | undefined;
   #last: Promise<unknown> = Promise.resolve();
-  /** After one statement of a transaction fails, all later ones do, so the first failure is the one that tells why. */
-  #failure: unknown;
+  /** After a transaction's first failure nothing more is sent. If that was its `begin`, the rest would run unlocked. */
+  #transaction: { failure?: unknown } | undefined;
 
   constructor(private readonly client: pg.PoolClient) {
     const query = (text: string, values: unknown[]): Promise<Outcome | pg.QueryResult> => {
@@ -94,7 +95,7 @@ class Connection {
   }
 
   async transact<T>(lock: Lock, work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    this.#failure = undefined;
+    this.#transaction = {};
     for (const text of BEGIN) this.#send(text);
     if ('key' in lock) this.#send(LOCK_KEY, [lock.key]);
     else this.#send(LOCK_TREE, [lock.rootId]);
@@ -105,16 +106,17 @@ class Connection {
         select: async <Row>(text: string, values: unknown[]) => (await this.#ask(text, values)).rows as Row[],
         lockLast: (key) => void this.#send(LOCK_KEY, [key]),
       });
-      // The server takes this for a rollback if anything has failed.
-      const { command } = await this.#ask('commit', []);
-      if (command !== 'COMMIT') throw new Error('The transaction was rolled back');
+      await this.#ask('commit', []);
       return result;
     } catch (error) {
-      const cause = this.#failure ?? error;
       this.#batch = undefined;
+      await this.#last;
+      this.#transaction = undefined;
       // This fails only on a broken connection, whose transaction the server has dropped.
       await this.#inTurn(() => this.client.query('rollback')).catch(() => {});
-      throw cause;
+      throw error;
+    } finally {
+      this.#transaction = undefined;
     }
   }
 
@@ -143,7 +145,8 @@ class Connection {
 
   #inTurn<T>(request: () => Promise<T>): Promise<T> {
     const reply = this.#last.then(async () => {
-      if (this.broken) throw this.broken;
+      const failure = this.broken ?? this.#transaction?.failure;
+      if (failure) throw failure;
       try {
         return await request();
       } catch (error) {
@@ -152,7 +155,7 @@ class Connection {
       }
     });
     this.#last = reply.catch((error: unknown) => {
-      this.#failure ??= error;
+      if (this.#transaction) this.#transaction.failure ??= error;
     });
     return reply;
   }

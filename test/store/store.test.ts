@@ -142,6 +142,21 @@ for (const [name, needs, createUrl] of databases) {
       expect(await add('a', "b'; --", 'c')).toEqual([[{ count: 3, absent: null }], [{ id: "b'; --" }, { id: 'c' }]]);
     });
 
+    it('keeps all or nothing of a transaction that is too large to send at once', async () => {
+      const store = await open(await createUrl());
+      const { ref, log } = await begin(store);
+      const write = (clash) =>
+        store.write(ref, async (ledger) => {
+          const run = await ledger.run(ref);
+          for (let count = 0; count < 20; count++) addMessage(ledger, run, 'x'.repeat(count * 10_000));
+          if (clash) run.lastSeq = 0;
+          addMessage(ledger, run, 'Last');
+        });
+      await expect(write(true)).rejects.toThrow(/unique/i);
+      await write(false);
+      expect(await log()).toHaveLength(22);
+    });
+
     it('reports events and tasks only once another connection can read them', async () => {
       const url = await createUrl();
       const [reader, readings] = [await open(url), []];
