@@ -11,7 +11,7 @@ import { setPaused, stopRun } from '../../store/writes/control.js';
 import { cancellation } from '../../store/writes/end-run.js';
 import { fork } from './fork.js';
 import { sendMessage } from './messages.js';
-import { changeRun, findRun, type Scope } from './scope.js';
+import { changeRun, findRun, readCommitted, type Scope } from './scope.js';
 import { submit } from './submit.js';
 
 export function runOperations(scope: Scope): RunOperations {
@@ -19,7 +19,7 @@ export function runOperations(scope: Scope): RunOperations {
   const get = (id: string): Promise<Run> => store.query((sql) => readRun(sql, tenant, id));
   const control = async (id: string, change: (ledger: Ledger, run: RunRecord) => Promise<void>): Promise<Run> => {
     await changeRun(scope, await findRun(scope, id), change);
-    return get(id);
+    return readCommitted(scope, id);
   };
 
   async function* follow(
@@ -55,8 +55,8 @@ export function runOperations(scope: Scope): RunOperations {
     resume: (id) => control(id, (ledger, run) => setPaused(ledger, run, false)),
     send: async (id, message) => {
       const { content } = parseRequest(messageRequestSchema, message);
-      return get(await sendMessage(scope, await findRun(scope, id), content));
+      return readCommitted(scope, await sendMessage(scope, await findRun(scope, id), content));
     },
-    fork: async (id, request) => get(await fork(scope, id, request)),
+    fork: async (id, request) => readCommitted(scope, await fork(scope, id, request)),
   };
 }

@@ -1,14 +1,16 @@
-import { contextOf } from '../../activities/attempt.js';
+import { contextOf, patiently } from '../../activities/attempt.js';
 import type { Deployment } from '../../activities/step-services.js';
 import type { RunContext } from '../../contracts/context.js';
 import { messageOf, RuntreeError } from '../../contracts/errors.js';
 import { type Issue, invalidRequest } from '../../contracts/issues.js';
 import type { Json } from '../../contracts/json.js';
 import type { Logger } from '../../contracts/logger.js';
+import type { Run } from '../../contracts/run.js';
 import { shorten } from '../../contracts/text.js';
 import type { AgentSpec } from '../../dsl/design.js';
+import { isUnavailable } from '../../store/database/database.js';
 import type { Ledger } from '../../store/ledger.js';
-import { noSuchRun, readRunRecord } from '../../store/reads/runs.js';
+import { noSuchRun, readRun, readRunRecord } from '../../store/reads/runs.js';
 import type { RunRecord } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { declaredAgents } from '../mcp/expose.js';
@@ -18,6 +20,8 @@ import type { Caller } from '../runtime.js';
 import type { Streams } from '../streams/index.js';
 import type { Quotas } from '../tenants/quotas.js';
 import type { Vault } from '../tenants/vault.js';
+
+const READ_BACK_MS = 30_000;
 
 /** What an operation works with, and for whom. */
 export interface Scope extends Deployment, Caller {
@@ -33,6 +37,18 @@ export interface Scope extends Deployment, Caller {
 /** Another tenant's run is not found. */
 export function findRun({ store, tenant }: Scope, id: string): Promise<RunRecord> {
   return store.query((sql) => readRunRecord(sql, tenant, id));
+}
+
+/** Reads a run after a commit. An outage here must not be answered as one, which would say that nothing was recorded. */
+export async function readCommitted({ store, tenant }: Scope, id: string): Promise<Run> {
+  try {
+    const signal = AbortSignal.timeout(READ_BACK_MS);
+    return await patiently({ signal }, () => store.query((sql) => readRun(sql, tenant, id)));
+  } catch (cause) {
+    if (!isUnavailable(cause)) throw cause;
+    const message = `The request was recorded, but the store then went down, so the run ${id} cannot be read. Do not repeat it.`;
+    throw new RuntreeError('internal', message, { cause });
+  }
 }
 
 /** Changes a run that `findRun` has given, under its tree's lock. */

@@ -11,14 +11,14 @@ import { canonicalJson } from '../../contracts/json.js';
 import type { Content } from '../../contracts/messages.js';
 import { nameSchema, startRequestSchema } from '../../contracts/requests.js';
 import type { Run } from '../../contracts/run.js';
-import { readRun, viewOf } from '../../store/reads/runs.js';
+import { viewOf } from '../../store/reads/runs.js';
 import { findSession } from '../../store/reads/sessions.js';
 import type { RootSeed } from '../../store/writes/create-run.js';
 import { findReplay, type Idempotency } from '../../store/writes/idempotency.js';
 import { startLock, startRun } from '../../store/writes/start-run.js';
 import { checkStart, type ParsedStart } from './check-start.js';
 import { sendMessage } from './messages.js';
-import { findRun, requestContext, type Scope, toJson } from './scope.js';
+import { findRun, readCommitted, requestContext, type Scope, toJson } from './scope.js';
 
 export interface Submitted {
   run: Run;
@@ -39,7 +39,7 @@ export async function submit(scope: Scope, body: unknown, options: StartOptions 
 export async function submitParsed(scope: Scope, request: ParsedStart, key: string | undefined): Promise<Submitted> {
   const { store, tenant } = scope;
   const existing = async (id: string): Promise<Submitted> => ({
-    run: await store.query((sql) => readRun(sql, tenant, id)),
+    run: await readCommitted(scope, id),
     created: false,
   });
   const idempotency =
