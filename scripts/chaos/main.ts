@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { check } from './check/index.js';
+import { lateResumes } from './check/resuming.js';
 import { describeFault, report } from './report.js';
 import { runChaos } from './run-chaos.js';
 import type { DatabaseKind } from './services.js';
@@ -44,7 +45,7 @@ async function passesOn(database: DatabaseKind): Promise<boolean> {
     onFault: (fault) => console.log(`  ${describeFault(fault)}`),
   }).finally(() => clearTimeout(limit));
 
-  const violations = check(evidence);
+  const violations = [...check(evidence), ...(quick ? [] : lateResumes(evidence))];
   console.log([...report(evidence), ...violations.slice(0, SHOWN_VIOLATIONS)].join('\n'));
   console.log(`${violations.length} violations, in ${Math.round((Date.now() - startedAt) / 1000)} s`);
   if (violations.length === 0) return true;

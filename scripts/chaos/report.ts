@@ -1,7 +1,7 @@
-import { faultThatCrashed, faultThatLost, stepsOf } from './check/attempts.js';
+import { faultThatLost, stepsOf } from './check/attempts.js';
+import { resumeTimes } from './check/resuming.js';
 import { spansDesigns, timeOf, viewRuns } from './check/steps-of.js';
 import { type Evidence, type Fault, faultKinds } from './evidence.js';
-import { RESUME_TARGET_MS } from './run-chaos.js';
 
 const seconds = (ms: number | undefined): string => `${((ms ?? Number.NaN) / 1000).toFixed(1)} s`;
 
@@ -46,21 +46,12 @@ export function report(evidence: Evidence): string[] {
     .filter((kind) => causes.some((cause) => cause === kind))
     .map((kind) => `${causes.filter((cause) => cause === kind).length} after ${kind}`);
 
-  // The claim that takes over a dead worker's step logs the crash, so that event marks the run's resuming.
-  const resumed = steps
-    .flatMap((step) =>
-      step.failures.flatMap((failure) => {
-        const fault = failure.data.code === 'worker_crashed' ? faultThatCrashed(failure, step, faults) : undefined;
-        return fault?.kind === 'kill-worker' ? [timeOf(failure) - fault.at] : [];
-      }),
-    )
-    .sort((a, b) => a - b);
-  const late = resumed.filter((ms) => ms > RESUME_TARGET_MS).length;
+  const resumed = resumeTimes(evidence);
 
   return [
     ...Object.entries(counts).map(([name, count]) => `${String(count).padStart(6)} ${name}`),
     `Uncommitted attempts made again: ${repeated.join(', ') || 'none'}`,
     `A killed worker's ${resumed.length} steps resumed in a median of ${seconds(resumed[resumed.length >> 1])}, ` +
-      `at most ${seconds(resumed.at(-1))}; ${late} took over the target of ${seconds(RESUME_TARGET_MS)}`,
+      `at most ${seconds(resumed.at(-1))}`,
   ];
 }

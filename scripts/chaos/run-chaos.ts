@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Api } from './api.js';
+import { RESUME_TARGET_MS } from './check/resuming.js';
 import { collect } from './collect.js';
 import { createDice } from './dice.js';
 import { type Evidence, type Fault, faultKinds } from './evidence.js';
@@ -12,8 +13,6 @@ import { Witness } from './witness.js';
 
 /** With no event for this long after the last fault, what has not ended is stuck. */
 const STUCK_MS = 60_000;
-
-export const RESUME_TARGET_MS = 15_000;
 
 export interface ChaosOptions {
   seed: number;

@@ -97,5 +97,6 @@ export const DOCTORED: [string, (parts: ReturnType<typeof partsOf>) => unknown, 
   ['a failed drain', (p) => p.fault('roll-workers').exitCodes.push(1), /^availability: .* SIGTERM/],
   ['a process that died', (p) => p.evidence.surprises.push('It died'), /^availability: It died/],
   ['a fault left out', (p) => p.evidence.faults.pop(), /^coverage: .* never happened/],
+  ['no message at all', (p) => p.evidence.trees.map((tree) => set(tree, { messages: [] })), /^coverage: no message/],
   ['a fault that hit nothing', (p) => set(p.fault('kill-redis').inFlight, { steps: 0 }), /^coverage: .* no work/],
 ];

@@ -19,9 +19,14 @@ export function* availability({ faults, surprises }: Evidence): Iterable<string>
 }
 
 /** The run proves something: every fault happened, and hit work in flight. */
-export function* coverage({ faults }: Evidence, runs: RunView[]): Iterable<string> {
+export function* coverage({ faults, trees }: Evidence, runs: RunView[]): Iterable<string> {
   for (const kind of faultKinds) if (!faults.some((fault) => fault.kind === kind)) yield `${kind} never happened`;
   for (const { kind, inFlight } of faults)
     if (inFlight[kind.endsWith('-server') ? 'subscribers' : 'steps'] === 0) yield `${kind} hit no work in flight`;
+  if (!trees.some(({ answers }) => answers.length > 0)) yield 'no answer was accepted';
+  if (!trees.some(({ messages }) => messages.some(({ outcome }) => outcome === 'accepted')))
+    yield 'no message was accepted';
+  const seen = trees.flatMap(({ subscribers }) => subscribers).flatMap(({ events }) => events);
+  if (!seen.some(({ type }) => type === 'assistant_reply')) yield 'no subscriber saw live text';
   if (!runs.some(spansDesigns)) yield 'no run went on under a changed design';
 }
