@@ -18,7 +18,7 @@ export function workflowBundlePath(): string {
  * The SDK starts a watchdog thread for every call into a workflow, in case users' code there never yields. None runs in
  * ours, and the threads cost a tenth of a busy worker's time. The SDK's version is pinned, as this hook is protected.
  */
-class UnwatchedWorker extends Worker {
+export class UnwatchedWorker extends Worker {
   protected static override createWorkflowCreator(
     ...[bundle, options, logger]: Parameters<typeof Worker.createWorkflowCreator>
   ): ReturnType<typeof Worker.createWorkflowCreator> {

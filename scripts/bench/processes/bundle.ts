@@ -16,4 +16,5 @@ const { code } = await worker.bundleWorkflowCode({
     return { ...config, resolve: { ...config.resolve, alias } };
   },
 });
-await writeFile(file, code);
+// The floor collects no stacks, as in scripts/bundle-workflows.mjs.
+await writeFile(file, peer === 'empty' ? code.replace('\n', '\nError.stackTraceLimit = 0;') : code);

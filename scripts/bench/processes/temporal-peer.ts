@@ -28,7 +28,12 @@ export async function startTemporalPeer(
 
   const sdk = sdkFor(peer);
   sdk.worker.Runtime.install({ logger: new sdk.worker.DefaultLogger('ERROR') });
-  const worker = await sdk.worker.Worker.create({
+  // The floor gets all of runtree's tuning. The peers run their users' code in the sandbox, and keep the SDK's aids for it.
+  const Worker =
+    peer === 'empty'
+      ? (await import('../../../dist/runtime/engines/temporal-worker.js')).UnwatchedWorker
+      : sdk.worker.Worker;
+  const worker = await Worker.create({
     connection: await sdk.worker.NativeConnection.connect({ address }),
     taskQueue,
     workflowBundle: { codePath },
