@@ -10,6 +10,8 @@ export async function bundleWorkflows(entry) {
   const { code } = await bundleWorkflowCode({
     workflowsPath: resolve(entry),
     logger: new DefaultLogger('WARN'),
+    // Otherwise every cached workflow has a copy of the SDK. Its state is the activator's, and not in these modules.
+    preloadModules: ['@temporalio/workflow'],
     webpackConfigHook: (config) => ({
       ...config,
       // The worker insists on a source map. The sources in it would hold absolute paths.

@@ -4,16 +4,17 @@ import {
   CancellationScope,
   ChildWorkflowCancellationType,
   ChildWorkflowFailure,
+  type ChildWorkflowHandle,
   condition,
   continueAsNew,
   defineSignal,
-  executeChild,
   isCancellation,
   ParentClosePolicy,
   proxyActivities,
   proxyLocalActivities,
   setHandler,
   sleep,
+  startChild,
   WorkflowIdReusePolicy,
   workflowInfo,
 } from '@temporalio/workflow';
@@ -21,11 +22,16 @@ import type { RunStart, Steps } from '../contracts/steps.js';
 import type { Effects } from './effects.js';
 import { WAKE_SIGNAL } from './names.js';
 import { runLoop } from './run-loop.js';
+import { createSlots } from './slots.js';
 import { Wakes } from './wakes.js';
 
 // A short history keeps the replay after a worker's death short, and the worker's memory flat.
 const MAX_HISTORY_EVENTS = 2_000;
 const ORPHAN_POLL_MS = 5_000;
+// Temporal starts a child under its parent's lock. Of many starts at once some time out, and wait seconds for a retry.
+const CHILD_STARTS_AT_ONCE = 6;
+
+const childStarts = createSlots(CHILD_STARTS_AT_ONCE);
 
 // Steps enforce their own timeouts and count their own failures. Temporal only notices a dead worker, and retries.
 const steps = proxyActivities<Steps>({
@@ -85,17 +91,24 @@ async function schedule<T>(
   }
 }
 
+function startRun(start: RunStart): Promise<ChildWorkflowHandle<typeof runtreeRun>> {
+  return startChild(runtreeRun, {
+    workflowId: start.runId,
+    args: [start],
+    workflowIdReusePolicy: WorkflowIdReusePolicy.ALLOW_DUPLICATE_FAILED_ONLY,
+    // Whenever a parent closes early, the store has ended its children, or is about to.
+    cancellationType: ChildWorkflowCancellationType.ABANDON,
+    parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
+  });
+}
+
 async function runChild(start: RunStart): Promise<void> {
   const child = { runId: start.runId, rootId: start.rootId };
   try {
-    await executeChild(runtreeRun, {
-      workflowId: child.runId,
-      args: [start],
-      workflowIdReusePolicy: WorkflowIdReusePolicy.ALLOW_DUPLICATE_FAILED_ONLY,
-      // Whenever a parent closes early, the store has ended its children, or is about to.
-      cancellationType: ChildWorkflowCancellationType.ABANDON,
-      parentClosePolicy: ParentClosePolicy.REQUEST_CANCEL,
-    });
+    // A start that fails must give its slot back, so the failure comes out only here.
+    const [started] = await childStarts(() => Promise.allSettled([startRun(start)]));
+    if (started.status === 'rejected') throw started.reason;
+    await started.value.result();
   } catch (error) {
     if (CancellationScope.current().consideredCancelled) throw error;
     if (error instanceof ChildWorkflowFailure) {

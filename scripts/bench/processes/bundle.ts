@@ -9,6 +9,7 @@ const { worker, folder } = sdkFor(peer);
 const { code } = await worker.bundleWorkflowCode({
   workflowsPath: fileURLToPath(new URL(`workflows/${peer}.js`, import.meta.url)),
   logger: new worker.DefaultLogger('ERROR'),
+  preloadModules: peer === 'empty' ? ['@temporalio/workflow'] : [],
   plugins: peer === 'ai-sdk' ? [(await import('./ai-sdk-plugin.js')).plugin] : [],
   webpackConfigHook: (config) => {
     // The bundle must hold the same version of the SDK as the worker.
@@ -16,5 +17,5 @@ const { code } = await worker.bundleWorkflowCode({
     return { ...config, resolve: { ...config.resolve, alias } };
   },
 });
-// The floor collects no stacks, as in scripts/bundle-workflows.mjs.
+// The floor is tuned as in scripts/bundle-workflows.mjs.
 await writeFile(file, peer === 'empty' ? code.replace('\n', '\nError.stackTraceLimit = 0;') : code);
