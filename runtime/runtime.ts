@@ -1,4 +1,4 @@
-import type { Api, ProviderKeyOperations, StartOptions } from '../contracts/api.js';
+import type { Api, FollowOptions, ProviderKeyOperations, StartOptions } from '../contracts/api.js';
 import type { RunEvent } from '../contracts/events.js';
 import type { Logger } from '../contracts/logger.js';
 import type { Profile } from '../contracts/requests.js';
@@ -6,6 +6,7 @@ import type { Run } from '../contracts/run.js';
 import type { Access } from './access/index.js';
 import type { Config, ServiceSettings } from './config.js';
 import type { Exposure } from './mcp/index.js';
+import type { Shortcut } from './streams/index.js';
 
 /** Gets the events that this process produces, best effort: a slow or failing sink never holds up a run. */
 export interface Sink {
@@ -52,6 +53,8 @@ export interface Runtime extends TenantApi {
 export interface ServiceApi extends TenantApi {
   /** `runs.start`, also telling whether a new run was made. */
   submit(request: unknown, options?: StartOptions): Promise<{ run: Run; created: boolean }>;
+  /** `runs.follow`, with a cheaper way for live events. */
+  follow(id: string, options: FollowOptions, shortcut?: Shortcut): AsyncIterable<RunEvent>;
   /** A blob's JSON, unparsed. */
   blobBytes(id: string): Promise<Uint8Array>;
 }

@@ -1,9 +1,13 @@
 import type { Socket } from 'node:net';
 import type { WebSocket } from '@fastify/websocket';
 import type { ServerContext } from './context.js';
+import { gatherWrites } from './gather-writes.js';
 import { Pacer } from './pacer.js';
+import { textFrame } from './text-frame.js';
 
 export const closeCodes = { goingAway: 1001, policyViolation: 1008, tryAgainLater: 1013 } as const;
+
+const CLEAR_BYTES = 16 * 1024;
 
 /** The life of one WebSocket: paced writes, pings, and its end from either side. */
 export class SocketLink {
@@ -11,7 +15,6 @@ export class SocketLink {
   readonly #tcp: Socket;
   readonly #pacer: Pacer;
   readonly #ended = new AbortController();
-  #corked = false;
 
   constructor(socket: WebSocket, tcp: Socket, { timeouts, closing }: ServerContext) {
     this.#socket = socket;
@@ -46,20 +49,24 @@ export class SocketLink {
     return this.#ended.signal;
   }
 
+  /** Whether so little waits to be sent that a frame needs no pacing. */
+  get isClear(): boolean {
+    return this.#tcp.writableLength < CLEAR_BYTES;
+  }
+
   /** Sends JSON as a text frame. Gives what to wait for before sending more, if anything. */
   send(json: Buffer): Promise<void> | undefined {
     if (this.#socket.readyState !== this.#socket.OPEN) return undefined;
-    // Frames of one tick leave in one system call.
-    if (!this.#corked) {
-      this.#corked = true;
-      this.#tcp.cork();
-      process.nextTick(() => {
-        this.#corked = false;
-        this.#tcp.uncork();
-      });
-    }
+    gatherWrites(this.#tcp);
     this.#socket.send(json, { binary: false }, this.#pacer.writing(json.length));
     return this.#pacer.backlog;
+  }
+
+  /** For a link that is clear. Without compression `ws` queues nothing of its own, so frames keep their order. */
+  sendUnpaced(json: Buffer): void {
+    if (this.#socket.readyState !== this.#socket.OPEN) return;
+    gatherWrites(this.#tcp);
+    this.#tcp.write(textFrame(json));
   }
 
   close(code: number, reason: string): void {

@@ -1,13 +1,13 @@
 import type { WebSocket } from '@fastify/websocket';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Api } from '../contracts/api.js';
 import { type ErrorInfo, RuntreeError } from '../contracts/errors.js';
 import { parseRequest } from '../contracts/issues.js';
 import { isJsonObject } from '../contracts/json.js';
 import { followQuerySchema } from '../contracts/requests.js';
 import { assertScope, type Grant, isToken } from '../runtime/access/index.js';
-import { eventJson } from '../runtime/streams/index.js';
+import type { ServiceApi } from '../runtime/runtime.js';
+import { eventJson, type Shortcut } from '../runtime/streams/index.js';
 import type { ServerContext } from './context.js';
 import { explain } from './errors.js';
 import { apiFor, authenticate } from './guard.js';
@@ -24,7 +24,7 @@ const frameSchema = z.discriminatedUnion('op', [
 ]);
 
 type Subscribe = z.infer<typeof subscribeSchema>;
-type SocketCaller = { grant: Grant; api: Api };
+type SocketCaller = { grant: Grant; api: ServiceApi };
 type Notice = { op: 'subscribed' | 'end'; runId: string } | { op: 'error'; runId?: string; error: ErrorInfo };
 
 const noKey = (): RuntreeError =>
@@ -125,10 +125,12 @@ export class SocketSession {
     this.#subscriptions.delete(runId);
   }
 
-  async #forward(api: Api, { runId, after, profile }: Subscribe, signal: AbortSignal): Promise<void> {
+  async #forward(api: ServiceApi, { runId, after, profile }: Subscribe, signal: AbortSignal): Promise<void> {
+    const link = this.#link;
+    const shortcut: Shortcut = { isClear: () => link.isClear, send: (event) => link.sendUnpaced(eventJson(event)) };
     try {
-      for await (const event of api.runs.follow(runId, { after, profile, signal })) {
-        const backlog = this.#link.send(eventJson(event));
+      for await (const event of api.follow(runId, { after, profile, signal }, shortcut)) {
+        const backlog = link.send(eventJson(event));
         if (backlog) await backlog;
       }
       if (!signal.aborted) void this.#notify({ op: 'end', runId });

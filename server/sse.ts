@@ -4,7 +4,7 @@ import type { RunEvent } from '../contracts/events.js';
 import { invalidRequest } from '../contracts/issues.js';
 import type { Profile } from '../contracts/requests.js';
 import { isEnded } from '../contracts/run.js';
-import { eventJson } from '../runtime/streams/index.js';
+import { eventJson, type Shortcut } from '../runtime/streams/index.js';
 import type { ServerContext } from './context.js';
 import { explain } from './errors.js';
 import { streamSignal } from './guard.js';
@@ -68,7 +68,11 @@ export async function streamEvents(
 
   try {
     if (request.method === 'HEAD') return;
-    for await (const event of request.api.runs.follow(id, { after, profile: query.profile, signal })) {
+    const shortcut: Shortcut = {
+      isClear: () => !response.writableNeedDrain,
+      send: (event) => void response.write(frameOf(event)),
+    };
+    for await (const event of request.api.follow(id, { after, profile: query.profile, signal }, shortcut)) {
       const frame = frameOf(event);
       response.write(frame, pacer.writing(frame.length));
       if (pacer.backlog) await pacer.backlog;

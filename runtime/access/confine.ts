@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { RunOperations } from '../../contracts/api.js';
 import { errorCodes, RuntreeError } from '../../contracts/errors.js';
+import type { RunEvent } from '../../contracts/events.js';
 import { isJsonObject } from '../../contracts/json.js';
 import type { Profile } from '../../contracts/requests.js';
 import { stoppable } from '../../contracts/stoppable.js';
@@ -52,6 +53,22 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
     return { run: view.run(run), created };
   };
 
+  const follow: ServiceApi['follow'] = (id, options, shortcut) =>
+    stoppable(async function* ({ signal }) {
+      const narrowed = shortcut && {
+        isClear: () => shortcut.isClear(),
+        send(event: RunEvent): void {
+          const seen = view.event(event);
+          if (seen) shortcut.send(seen);
+        },
+      };
+      const profile = profileFor(options.profile);
+      for await (const event of api.follow(await reach.run(id), { ...options, profile, signal }, narrowed)) {
+        const seen = view.event(event);
+        if (seen) yield seen;
+      }
+    }, options.signal);
+
   const runs: RunOperations = {
     start: async (request, options) => (await submit(request, options)).run,
     get: async (id) => view.run(await api.runs.get(await reach.run(id))),
@@ -66,14 +83,7 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
       const page = await api.runs.events(await reach.run(id), { ...query, profile: profileFor(query.profile) });
       return { ...page, events: view.events(page.events) };
     },
-    follow: (id, options = {}) =>
-      stoppable(async function* ({ signal }) {
-        const profile = profileFor(options.profile);
-        for await (const event of api.runs.follow(await reach.run(id), { ...options, profile, signal })) {
-          const seen = view.event(event);
-          if (seen) yield seen;
-        }
-      }, options.signal),
+    follow: (id, options = {}) => follow(id, options),
     result: async (id, options) => view.run(await api.runs.result(await reach.run(id), options)),
     cancel: async (id) => view.run(await api.runs.cancel(await reach.control(id))),
     pause: async (id) => view.run(await api.runs.pause(await reach.control(id))),
@@ -93,6 +103,7 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
   const providerKeys = refuse('use provider keys');
   return {
     submit,
+    follow,
     runs,
     awaits: {
       list: async (query = {}) => {

@@ -12,7 +12,7 @@ import { declaredAgents } from '../mcp/expose.js';
 import type { ServiceApi } from '../runtime.js';
 import { awaitOperations } from './awaits.js';
 import { providerKeyOperations } from './provider-keys.js';
-import { runOperations } from './runs.js';
+import { followRun, runOperations } from './runs.js';
 import { scheduleOperations } from './schedules.js';
 import type { Scope } from './scope.js';
 import { submit } from './submit.js';
@@ -26,6 +26,7 @@ export function operationsFor(scope: Scope): ServiceApi {
   };
   return {
     submit: (request, options) => submit(scope, request, options),
+    follow: (id, options, shortcut) => followRun(scope, id, options, shortcut),
     blobBytes,
     runs: runOperations(scope),
     awaits: awaitOperations(scope),

@@ -9,10 +9,23 @@ import { listRuns, readRun, readTree } from '../../store/reads/runs.js';
 import type { RunRecord } from '../../store/records.js';
 import { setPaused, stopRun } from '../../store/writes/control.js';
 import { cancellation } from '../../store/writes/end-run.js';
+import type { Shortcut } from '../streams/index.js';
 import { fork } from './fork.js';
 import { sendMessage } from './messages.js';
 import { changeRun, findRun, readCommitted, type Scope } from './scope.js';
 import { submit } from './submit.js';
+
+export function followRun(
+  scope: Scope,
+  id: string,
+  { signal: stop, ...query }: FollowOptions,
+  shortcut?: Shortcut,
+): AsyncIterable<RunEvent> {
+  return stoppable(async function* ({ signal }) {
+    const options = parseRequest(followQuerySchema, query);
+    yield* scope.streams.follow(await findRun(scope, id), { ...options, signal, shortcut });
+  }, stop);
+}
 
 export function runOperations(scope: Scope): RunOperations {
   const { store, streams, tenant, actor } = scope;
@@ -21,15 +34,6 @@ export function runOperations(scope: Scope): RunOperations {
     await changeRun(scope, await findRun(scope, id), change);
     return readCommitted(scope, id);
   };
-
-  async function* follow(
-    id: string,
-    query: Omit<FollowOptions, 'signal'>,
-    signal: AbortSignal,
-  ): AsyncGenerator<RunEvent> {
-    const options = parseRequest(followQuerySchema, query);
-    yield* streams.follow(await findRun(scope, id), { ...options, signal });
-  }
 
   return {
     start: async (request, options) => (await submit(scope, request, options)).run,
@@ -40,7 +44,7 @@ export function runOperations(scope: Scope): RunOperations {
       const options = parseRequest(eventQuerySchema, query);
       return streams.page(await findRun(scope, id), options);
     },
-    follow: (id, { signal, ...query } = {}) => stoppable((viewer) => follow(id, query, viewer.signal), signal),
+    follow: (id, options = {}) => followRun(scope, id, options),
     result: async (id, { signal } = {}) => {
       const run = await findRun(scope, id);
       if (!isEnded(run.status)) await streams.ended(run, signal);

@@ -6,11 +6,21 @@ import type { Feeds } from './feeds.js';
 import type { Inbox } from './inbox.js';
 import { createView, type ViewedRun } from './view.js';
 
+/**
+ * While a viewer waits for its next event, live ones go to `send` in place of being yielded. That keeps their order,
+ * and spares a dozen promises for each event and viewer, which are most of the cost of a large audience.
+ */
+export interface Shortcut {
+  /** Whether the viewer can take an event without anything to wait for. */
+  isClear(): boolean;
+  send(event: RunEvent): void;
+}
+
 /** One viewer's events. Aborting `viewer` releases all that it holds, and makes a pending pull throw. */
 export async function* follow(
   { log, feeds }: { log: PatientLog; feeds: Feeds },
   run: ViewedRun,
-  { after, profile }: { after: number; profile: Profile },
+  { after, profile, shortcut }: { after: number; profile: Profile; shortcut?: Shortcut },
   viewer: AbortController,
 ): AsyncGenerator<RunEvent, void> {
   const { signal } = viewer;
@@ -20,13 +30,24 @@ export async function* follow(
   let cursor = after;
   let end = subtree.endSeq ?? Number.POSITIVE_INFINITY;
 
+  function unseen(event: RunEvent): RunEvent | undefined {
+    const shown = view(event);
+    return shown && (event.seq ?? cursor + 1) > after ? dropRepeats(shown) : undefined;
+  }
+
+  function handOver(event: RunEvent): boolean {
+    if (event.seq !== undefined || !shortcut?.isClear()) return false;
+    const fresh = unseen(event);
+    if (fresh) shortcut.send(fresh);
+    return true;
+  }
+
   function* deliver(events: readonly RunEvent[]): Generator<RunEvent> {
     for (const event of events) {
       if (cursor >= end) return;
       if (event.seq !== undefined) cursor = event.seq;
       if (event.type === 'run_end' && event.runId === run.id) end = cursor;
-      const seen = view(event);
-      const fresh = seen && (event.seq ?? cursor + 1) > after && dropRepeats(seen);
+      const fresh = unseen(event);
       if (fresh) yield fresh;
     }
   }
@@ -64,7 +85,7 @@ export async function* follow(
       // A plain loop, since `yield*` costs several more promises for each event and viewer.
       for (const event of deliver(events)) yield event;
       if (cursor >= end || (ahead && cursor >= after)) break;
-      events = await inbox.take();
+      events = await inbox.take(handOver);
       if (events.length === 0) break;
     }
     feed.detach(inbox);

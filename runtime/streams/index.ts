@@ -7,13 +7,14 @@ import type { Profile } from '../../contracts/requests.js';
 import { stoppable } from '../../contracts/stoppable.js';
 import { type EventLog, PatientLog } from './event-log.js';
 import { Feeds } from './feeds.js';
-import { follow } from './follow.js';
+import { follow, type Shortcut } from './follow.js';
 import { type PageOptions, readPage } from './page.js';
 import type { ViewedRun } from './view.js';
 import { waitForEnd } from './wait-for-end.js';
 
 export { eventJson } from './event-json.js';
 export type { EventLog } from './event-log.js';
+export type { Shortcut };
 
 /** The events of runs as their viewers get them. Callers check the tenant and validate the options. */
 export interface Streams {
@@ -21,7 +22,10 @@ export interface Streams {
    * The subtree's log after the cursor, then the text so far of steps in flight, then live events, up to the run's
    * `run_end`. With a cursor beyond the log it gives nothing and ends with the run.
    */
-  follow(run: ViewedRun, options: { after: number; profile: Profile; signal?: AbortSignal }): AsyncIterable<RunEvent>;
+  follow(
+    run: ViewedRun,
+    options: { after: number; profile: Profile; signal?: AbortSignal; shortcut?: Shortcut },
+  ): AsyncIterable<RunEvent>;
   /** Resolves once the run has ended. It costs far less than following it. */
   ended(run: ViewedRun, signal?: AbortSignal): Promise<void>;
   /** Unlike `follow`, it throws what the store throws. */
