@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { createClient, isBlobRef, type LoggedEvent, type TokenRequest } from '../../client/index.js';
 import { calls } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
-import { collect, heldReply, logged } from './shop.js';
+import { collect, heldReply, liveText, logged } from './shop.js';
 import { openSocket } from './socket.js';
 import { useStack } from './stack.js';
 
@@ -58,6 +58,23 @@ function suite(postgres: boolean) {
   ] as const)('holds the profile %s on every route, also for a descendant asked for by id', async (profile, shown) => {
     expect(await everything({ runId: root, profile })).toEqual(shown);
     expect(await everything({ sessionId: 's', profile })).toEqual(shown);
+  });
+
+  it('shows no live text of a descendant that is followed by its id', async () => {
+    const reply = heldReply('early ', 'late ', 'last');
+    const { id } = await start([calls(['clerk', { message: play(reply) }]), 'done']);
+    await expect.poll(async () => (await stack.client.runs.tree(id)).children).toHaveLength(1);
+    const runId = String((await stack.client.runs.tree(id)).children[0]?.id);
+    const keys = [await mint({ runId: id, profile: 'debug' }), await mint({ runId: id, profile: 'chat' })];
+    const [debug, chat] = await Promise.all(keys.map((key) => openSocket({ url: stack.url, key })));
+    for (const socket of [debug, chat]) await socket.subscribe(runId);
+    await expect.poll(() => liveText(debug.events)).toBe('early ');
+    await expect.poll(() => chat.events.length).toBe(logged(debug.events).length);
+    reply.proceed();
+    await expect.poll(() => liveText(debug.events)).toBe('early late ');
+    reply.proceed();
+    await chat.notice('end', runId);
+    expect(liveText(chat.events)).toBe('');
   });
 
   it("hides a failed run's error text", async () => {
