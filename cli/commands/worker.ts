@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { wholeNumber } from '../options.js';
 import { print } from '../output/terminal.js';
@@ -13,6 +14,8 @@ export function workerCommand(): Command {
     .option('--host <address>', 'the address for --port; 0.0.0.0 for all', '127.0.0.1')
     .addHelpText('after', HELP)
     .action(async ({ host, port }: { host: string; port?: number }) => {
+      // With memory to spare, V8 lets a heap grow to four times its live data before it collects.
+      setFlagsFromString('--heap-growing-percent=50');
       const { runUntilStopped } = await import('../production.js');
       await runUntilStopped('worker', async (service, stopped) => {
         const { startWorkerStatus } = await import('../../server/worker-status.js');

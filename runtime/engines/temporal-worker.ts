@@ -49,7 +49,8 @@ export async function startWorker(
     workflowBundle: { codePath: workflowBundlePath() },
     activities: toActivities(steps, shutdown.signal, logger),
     maxConcurrentActivityTaskExecutions: concurrency,
-    maxCachedWorkflows: 1_000,
+    // Enough for the runs at work and their parents. One that has waited long is replayed, from a short history.
+    maxCachedWorkflows: Math.max(400, 2 * concurrency),
     maxHeartbeatThrottleInterval: HEARTBEAT_MS / 2,
     // How long a dead worker's runs wait before another worker gets them.
     stickyQueueScheduleToStartTimeout: '2 seconds',

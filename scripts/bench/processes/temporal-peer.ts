@@ -11,7 +11,7 @@ import { sdkFor, type TemporalPeer } from './temporal-sdk.js';
 // Those of runtime/engines/temporal-worker.ts. Change both together.
 const WORKER_SETTINGS = {
   maxConcurrentActivityTaskExecutions: 200,
-  maxCachedWorkflows: 1_000,
+  maxCachedWorkflows: 400,
   stickyQueueScheduleToStartTimeout: '2 seconds',
 } satisfies Partial<WorkerOptions>;
 
