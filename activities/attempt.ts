@@ -1,9 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunContext } from '../contracts/context.js';
 import type { Logger } from '../contracts/logger.js';
-import type { Ticket } from '../contracts/steps.js';
+import type { CallRef, StepRef, Ticket } from '../contracts/steps.js';
 import { isUnavailable } from '../store/database/database.js';
-import type { RunRecord } from '../store/records.js';
+import type { Attempts, RunRecord } from '../store/records.js';
+import type { Store } from '../store/store.js';
+import { LEASE_MS } from '../store/writes/attempts.js';
+import { renewHeldClaim } from '../store/writes/renew-claim.js';
 
 /** One try at a step, as an engine hands it over. */
 export interface EngineAttempt {
@@ -49,6 +52,23 @@ export async function patiently<T>({ signal }: Pick<Attempt, 'signal'>, work: ()
       if (!isUnavailable(error) || signal.aborted) throw error;
       await sleep(delayMs);
     }
+  }
+}
+
+/**
+ * Call just before what costs money or has effects. A worker that has frozen since it claimed may have lost the step,
+ * and would make it again, so this throws then. It costs nothing while the claim is young.
+ */
+export async function confirmClaim(
+  store: Store,
+  ref: StepRef | CallRef,
+  attempt: Attempt,
+  { aliveAt }: Attempts,
+): Promise<void> {
+  const renew = (): Promise<boolean> => store.write(ref, (ledger) => renewHeldClaim(ledger, ref, attempt.ticket));
+  for (let since = aliveAt; Date.now() - since > LEASE_MS / 2; ) {
+    since = Date.now();
+    if (!(await patiently(attempt, renew))) throw superseded();
   }
 }
 

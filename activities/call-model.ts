@@ -58,6 +58,10 @@ export async function callModel(
   const { attempt } = admission;
   const clamp = isBudgeted(run) ? await clampOutput(claim, attempt, inputTokens) : undefined;
   if (clamp && 'kind' in clamp) return clamp;
+  await claim.confirm().catch((error: unknown) => {
+    attempt.abandon();
+    throw error;
+  });
 
   const startedAt = performance.now();
   const outcome = await inModelSpan(services, run, attempt.model, request, () =>

@@ -10,7 +10,7 @@ import { readCachedResult } from '../store/reads/tool-cache.js';
 import type { CallRecord, RunRecord } from '../store/records.js';
 import type { ToolSuccess } from '../store/writes/tool-step.js';
 import type { SourceResult } from '../tools/source-port.js';
-import { type Attempt, contextOf, patiently } from './attempt.js';
+import { type Attempt, confirmClaim, contextOf, patiently } from './attempt.js';
 import { watchForBlocking } from './blocking-watch.js';
 import { bounded } from './bounded.js';
 import { envelopeOf } from './live-events.js';
@@ -40,7 +40,7 @@ export interface ClaimedCall {
 
 /** One attempt at a call to one of the user's tools. */
 export async function invokeHandler(services: StepServices, tool: ToolSpec, claimed: ClaimedCall): Promise<Invocation> {
-  const { run, attempt } = claimed;
+  const { run, call, attempt } = claimed;
   // The design may have changed since the model made the call.
   const args = await tool.args.decode(withInjected(tool, claimed.args, run));
   if (!args.ok) return { kind: 'refused', error: invalidArguments(args.issues) };
@@ -50,6 +50,7 @@ export async function invokeHandler(services: StepServices, tool: ToolSpec, clai
     cache && (await patiently(attempt, () => services.store.query((sql) => readCachedResult(sql, cache.key))));
   if (hit) return { kind: 'result', success: { ...hit, cached: true, endsRun: tool.endsRun } };
 
+  await confirmClaim(services.store, { runId: run.id, rootId: run.rootId, callId: call.id }, attempt, call.attempts);
   if (attempt.signal.aborted) return { kind: 'interrupted', entered: false };
   const handler = services.functions.handlers.get(tool.id);
   const stopWatching = watchForBlocking((blockedMs) =>

@@ -5,7 +5,7 @@ import type { Sql } from '../store/database/tables.js';
 import type { Ledger } from '../store/ledger.js';
 import type { RunRecord } from '../store/records.js';
 import { heldRun } from '../store/writes/model-step.js';
-import { type Attempt, contextOf, patiently, superseded } from './attempt.js';
+import { type Attempt, confirmClaim, contextOf, patiently, superseded } from './attempt.js';
 import type { StepServices } from './step-services.js';
 
 /** An attempt that holds the claim on a run's next turn. */
@@ -17,6 +17,8 @@ export interface ModelClaim {
   context: RunContext;
   /** Rides out an outage of the store. */
   patiently<T>(work: () => Promise<T>): Promise<T>;
+  /** Throws if the claim has grown old and is lost. */
+  confirm(): Promise<void>;
   read<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   /** A transaction that goes ahead only while the claim is still this attempt's. */
   write<T>(work: (ledger: Ledger, run: RunRecord) => T | Promise<T>): Promise<T>;
@@ -36,6 +38,7 @@ export function holdClaim(
     agent,
     context: contextOf(run, attempt.signal, logger),
     patiently: (work) => patiently(attempt, work),
+    confirm: () => confirmClaim(store, ref, attempt, run.state.attempts),
     read: (work) => patiently(attempt, () => store.query(work)),
     write: (work) =>
       patiently(attempt, () =>

@@ -55,6 +55,7 @@ export async function takePlannerTurn(claim: ModelClaim, name: string): Promise<
     })),
   };
 
+  await claim.confirm();
   const planner = services.functions.planners.get(name);
   const outcome = await bounded(context.signal, TIMEOUT_MS, (signal) => planner?.(turn, { ...context, signal }));
   if (outcome.kind === 'aborted') return postpone(claim, 'interrupted', 0);
