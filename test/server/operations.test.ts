@@ -115,6 +115,8 @@ describeWith(['temporal', 'redis', 'postgres'], 'operations over HTTP', () => {
     const sessionId = `a/b?c#d %2F ${'é'.repeat(150)}`;
     const reply = heldReply('Hello', '.');
     const run = await start([reply], { sessionId });
+    // A message that came before the first turn would be part of it, and leave the transcript one page.
+    await reply.begun;
     await expect(start([], { sessionId, onBusy: 'reject' })).rejects.toMatchObject({ code: 'session_busy' });
     await expect(sessions.erase(sessionId)).rejects.toMatchObject({ code: 'session_busy' });
     const steer = await request('POST', '/v1/runs', { agent: 'clerk', input: 'Also', sessionId, onBusy: 'steer' });

@@ -3,6 +3,7 @@ import type { RunEvent } from '../../contracts/events.js';
 import { type AgentDefinition, agent, tool, toolset, z } from '../../dsl/index.js';
 import type { LanguageModel } from '../../models/model-config.js';
 import { type ScriptedReply, scriptedModel } from '../../testing/scripted-model.js';
+import { gate } from '../support/harness.js';
 
 const kit = toolset('kit', {
   tools: {
@@ -61,17 +62,20 @@ export function shop() {
   return { play, model, configWith };
 }
 
-/** A reply that stops after each chunk but the last, until `proceed` is called. */
+/** A reply that stops after each chunk but the last, until `proceed` is called. `begun`: the model has been asked. */
 export function heldReply(...texts: string[]) {
   const opens: (() => void)[] = [];
   const gates = texts.slice(1).map(() => new Promise<void>((resolve) => opens.push(resolve)));
+  const start = gate();
+  start.open();
   async function* chunks() {
+    await start.pass();
     for (const [index, text] of texts.entries()) {
       yield text;
       await gates[index];
     }
   }
-  return { chunks: chunks(), proceed: () => opens.shift()?.() };
+  return { chunks: chunks(), begun: start.reached, proceed: () => opens.shift()?.() };
 }
 
 export const liveText = (events: RunEvent[]) =>
