@@ -3,6 +3,7 @@ import { LEASE_MS } from '../store/writes/attempts.js';
 import { abandonRun } from '../store/writes/control.js';
 import { renewClaim } from '../store/writes/renew-claim.js';
 import type { Attempt, EngineAttempt } from './attempt.js';
+import { InFlight } from './in-flight.js';
 import { modelStep } from './model-step.js';
 import type { StepServices } from './step-services.js';
 import { toolStep } from './tool-step.js';
@@ -14,12 +15,8 @@ export type StepHandlers = {
 
 /** The steps of a run. Each is aborted as soon as the bus or the store says that its work is no longer wanted. */
 export function createRunSteps(services: StepServices): Omit<StepHandlers, 'fireSchedule'> {
-  const { store, bus, logger } = services;
-  const inFlight = new Map<AbortController, string>();
-  bus.onAbort((runIds) => {
-    const ended = new Set(runIds);
-    for (const [controller, runId] of inFlight) if (ended.has(runId)) controller.abort();
-  });
+  const { store, logger } = services;
+  const inFlight = new InFlight(services);
 
   const supervised =
     <Ref extends StepRef | CallRef, Outcome>(
@@ -43,14 +40,14 @@ export function createRunSteps(services: StepServices): Omit<StepHandlers, 'fire
       if (shutdown.aborted) abort();
       shutdown.addEventListener('abort', abort);
       abandoned.addEventListener('abort', renew);
-      inFlight.set(controller, ref.runId);
+      inFlight.add(controller, ref.runId);
       try {
         return await step(services, ref, { ticket, signal: controller.signal });
       } finally {
         clearInterval(renewal);
         shutdown.removeEventListener('abort', abort);
         abandoned.removeEventListener('abort', renew);
-        inFlight.delete(controller);
+        inFlight.remove(controller);
       }
     };
 

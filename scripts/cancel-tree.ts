@@ -47,5 +47,5 @@ async function measure(env: Record<string, string>): Promise<number> {
 await measureOnStack(async (env) => {
   const { REDIS_URL: _, ...withoutRedis } = env;
   const figures = { withRedisMs: await measure(env), withoutRedisMs: await measure(withoutRedis) };
-  return { passed: figures.withRedisMs <= LIMIT_MS, children: CHILDREN, ...figures };
+  return { passed: Object.values(figures).every((ms) => ms <= LIMIT_MS), children: CHILDREN, ...figures };
 });

@@ -81,6 +81,11 @@ export function listLiveRuns(sql: Sql, after: string, limit: number): Promise<Li
     .execute();
 }
 
+export async function findEndedRuns(sql: Sql, among: string[]): Promise<string[]> {
+  const query = sql.selectFrom('runs').select('id').where('id', 'in', among).where('end_seq', 'is not', null);
+  return (await query.execute()).map(({ id }) => id);
+}
+
 export function viewOf(run: RunRecord, input: Json, end?: EventOf<'run_end'>): Run {
   const { id, agent, status, parentId, rootId, sessionId, createdAt, spec, state } = run;
   return {
