@@ -3,6 +3,7 @@ import pg from 'pg';
 import { messageOf, RuntreeError } from '../../contracts/errors.js';
 import { type Database, type Lock, OFTEN, storeUnavailable, type Transaction } from './database.js';
 import { type Outcome, type Prepared, runBatch, type Statement } from './postgres-batch.js';
+import { SilenceWatch } from './postgres-silence.js';
 import type { Sql, Tables } from './tables.js';
 
 // A prepared plan that was made for a nearly empty table would go on scanning it as it grows.
@@ -23,14 +24,9 @@ const TRANSIENT_STATE = /^(08|40|53|57|58|25P03|25006|26000)/;
 
 /** Round trips are most of a transaction's cost, so statements go in batches: a step's usually takes two. */
 export function openPostgres(url: string): Database {
-  const pool = new pg.Pool({
-    connectionString: url,
-    application_name: 'runtree',
-    max: 10,
-    connectionTimeoutMillis: 4_000,
-    query_timeout: 60_000,
-    keepAlive: true,
-  });
+  const config = { connectionString: url, application_name: 'runtree', connectionTimeoutMillis: 4_000 };
+  const pool = new pg.Pool({ ...config, max: 10, query_timeout: 60_000, keepAlive: true });
+  const silence = new SilenceWatch(config);
   // A connection that breaks also fails its query, which is where it is handled. Unheard, the event ends the process.
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
@@ -40,9 +36,11 @@ export function openPostgres(url: string): Database {
     const client = await pool.connect().catch(refused);
     const connection = connections.get(client) ?? new Connection(client);
     connections.set(client, connection);
+    silence.add(client);
     try {
       return await work(connection);
     } finally {
+      silence.remove(client);
       client.release(connection.broken);
     }
   };
@@ -53,6 +51,7 @@ export function openPostgres(url: string): Database {
     transaction: (lock, work) => withConnection((connection) => connection.transact(lock, work)),
     close: async () => {
       if (!pool.ending) await pool.end();
+      silence.close();
     },
   };
 }
