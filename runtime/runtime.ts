@@ -3,6 +3,7 @@ import type { RunEvent } from '../contracts/events.js';
 import type { Logger } from '../contracts/logger.js';
 import type { Profile } from '../contracts/requests.js';
 import type { Run } from '../contracts/run.js';
+import type { ActiveRunCheck } from '../store/writes/start-run.js';
 import type { Access } from './access/index.js';
 import type { Config, ServiceSettings } from './config.js';
 import type { Exposure } from './mcp/index.js';
@@ -52,7 +53,11 @@ export interface Runtime extends TenantApi {
 /** What the server needs beyond {@link Api}. */
 export interface ServiceApi extends TenantApi {
   /** `runs.start`, also telling whether a new run was made. */
-  submit(request: unknown, options?: StartOptions): Promise<{ run: Run; created: boolean }>;
+  submit(
+    request: unknown,
+    options?: StartOptions,
+    checkActive?: ActiveRunCheck,
+  ): Promise<{ run: Run; created: boolean }>;
   /** `runs.follow`, with a cheaper way for live events. */
   follow(id: string, options: FollowOptions, shortcut?: Shortcut): AsyncIterable<RunEvent>;
   /** A blob's JSON, unparsed. */

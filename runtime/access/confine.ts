@@ -43,12 +43,10 @@ export function confine(api: ServiceApi, store: Store, tenant: string, limits: T
     if (request.labels !== undefined) throw notForTokens('set labels');
     // Withholding a tool can switch a check off.
     if (request.policy !== undefined) throw notForTokens('set a policy');
-    const affected = request.onBusy === 'steer' || request.onBusy === 'interrupt' ? await activeRunId() : null;
-    if (affected) await reach.control(affected);
     // One user's key must not collide with another's, or with the back end's.
     const ownKey = idempotencyKey && createHash('sha256').update(`${sessionId}\n${idempotencyKey}`).digest('hex');
     const { run, created } = await api
-      .submit({ ...request, sessionId, ...(labels && { labels }) }, { idempotencyKey: ownKey })
+      .submit({ ...request, sessionId, ...(labels && { labels }) }, { idempotencyKey: ownKey }, reach.assertControl)
       .catch(hideReason);
     return { run: view.run(run), created };
   };

@@ -4,31 +4,38 @@ import { readAwait } from '../../store/reads/awaits.js';
 import { noSuchBlob } from '../../store/reads/blobs.js';
 import { noSuchRun, readRunRecord } from '../../store/reads/runs.js';
 import { noSuchSession } from '../../store/reads/sessions.js';
+import type { RunRecord } from '../../store/records.js';
 import type { Store } from '../../store/store.js';
 import { readBlobMentions } from '../../store/tokens.js';
 import { notForTokens } from './grant.js';
 import type { TokenView } from './token-view.js';
 
-/** Each check gives its id back, or throws just what an id that does not exist would. */
-export type TokenReach = Record<'run' | 'control' | 'session' | 'await' | 'blob', (id: string) => Promise<string>>;
+/** Each check of an id gives it back, or throws just what an id that does not exist would. */
+export type TokenReach = Record<'run' | 'control' | 'session' | 'await' | 'blob', (id: string) => Promise<string>> & {
+  /** `control`, for a run that is known to be within reach. */
+  assertControl(run: RunRecord): void;
+};
 
 export function tokenReach(store: Store, tenant: string, limits: TokenLimits, view: TokenView): TokenReach {
   const holds = async (runId: string): Promise<boolean> => {
     const { path, sessionId } = await store.query((sql) => readRunRecord(sql, tenant, runId));
     return limits.runId === null ? sessionId === limits.sessionId : path.split('/').includes(limits.runId);
   };
+  // A descendant has other guards than the run that the token's holder talks to, and may be there to check it.
+  const assertControl = ({ id, parentId, agent }: RunRecord): void => {
+    const own = limits.runId === null ? parentId === null && agent === (limits.agent ?? agent) : id === limits.runId;
+    if (!own) throw notForTokens("steer a descendant, or another agent's run");
+  };
   return {
+    assertControl,
     async run(id) {
       if (await holds(id)) return id;
       throw noSuchRun(id);
     },
-    // A descendant has other guards than the run that the token's holder talks to, and may be there to check it.
     async control(id) {
       if (!(await holds(id))) throw noSuchRun(id);
-      const { parentId, agent } = await store.query((sql) => readRunRecord(sql, tenant, id));
-      if (limits.runId === null ? parentId === null && agent === (limits.agent ?? agent) : id === limits.runId)
-        return id;
-      throw notForTokens("steer a descendant, or another agent's run");
+      assertControl(await store.query((sql) => readRunRecord(sql, tenant, id)));
+      return id;
     },
     async session(id) {
       if (id === limits.sessionId) return id;

@@ -25,7 +25,7 @@ export function operationsFor(scope: Scope): ServiceApi {
     return store.query((sql) => readBlob(sql, id, tenant));
   };
   return {
-    submit: (request, options) => submit(scope, request, options),
+    submit: (request, options, checkActive) => submit(scope, request, options, checkActive),
     follow: (id, options, shortcut) => followRun(scope, id, options, shortcut),
     blobBytes,
     runs: runOperations(scope),

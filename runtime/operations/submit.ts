@@ -15,7 +15,7 @@ import { viewOf } from '../../store/reads/runs.js';
 import { findSession } from '../../store/reads/sessions.js';
 import type { RootSeed } from '../../store/writes/create-run.js';
 import { findReplay, type Idempotency } from '../../store/writes/idempotency.js';
-import { startLock, startRun } from '../../store/writes/start-run.js';
+import { type ActiveRunCheck, startLock, startRun } from '../../store/writes/start-run.js';
 import { checkStart, type ParsedStart } from './check-start.js';
 import { sendMessage } from './messages.js';
 import { findRun, readCommitted, requestContext, type Scope, toJson } from './scope.js';
@@ -27,16 +27,27 @@ export interface Submitted {
 
 const optionsSchema = z.strictObject({ idempotencyKey: nameSchema.optional() });
 
-export async function submit(scope: Scope, body: unknown, options: StartOptions = {}): Promise<Submitted> {
+export async function submit(
+  scope: Scope,
+  body: unknown,
+  options: StartOptions = {},
+  checkActive?: ActiveRunCheck,
+): Promise<Submitted> {
   const request = parseRequest(startRequestSchema, body);
   return submitParsed(
     scope,
     { ...request, input: toJson('input', request.input) },
     parseRequest(optionsSchema, options).idempotencyKey,
+    checkActive,
   );
 }
 
-export async function submitParsed(scope: Scope, request: ParsedStart, key: string | undefined): Promise<Submitted> {
+export async function submitParsed(
+  scope: Scope,
+  request: ParsedStart,
+  key: string | undefined,
+  checkActive?: ActiveRunCheck,
+): Promise<Submitted> {
   const { store, tenant } = scope;
   const existing = async (id: string): Promise<Submitted> => ({
     run: await readCommitted(scope, id),
@@ -52,7 +63,7 @@ export async function submitParsed(scope: Scope, request: ParsedStart, key: stri
   const checked = await checkStart(scope, request);
   const { sessionId, onBusy = 'queue' } = request;
   if (onBusy !== 'steer' || sessionId === undefined) {
-    const started = await start(scope, request, checked, idempotency);
+    const started = await start(scope, request, checked, idempotency, checkActive);
     return typeof started === 'string' ? existing(started) : started;
   }
 
@@ -62,8 +73,10 @@ export async function submitParsed(scope: Scope, request: ParsedStart, key: stri
   for (;;) {
     const activeId = (await store.query((sql) => findSession(sql, tenant, sessionId)))?.active_run_id;
     try {
-      const taken = await (activeId
-        ? sendMessage(scope, await findRun(scope, activeId), content, idempotency)
+      const active = activeId ? await findRun(scope, activeId) : undefined;
+      if (active) checkActive?.(active);
+      const taken = await (active
+        ? sendMessage(scope, active, content, idempotency)
         : start(scope, request, checked, idempotency));
       return typeof taken === 'string' ? await existing(taken) : taken;
     } catch (error) {
@@ -79,6 +92,7 @@ async function start(
   request: ParsedStart,
   { agent, input, policy }: Awaited<ReturnType<typeof checkStart>>,
   idempotency: Idempotency | undefined,
+  checkActive?: ActiveRunCheck,
 ): Promise<Submitted | string> {
   const {
     sessionId = null,
@@ -110,6 +124,7 @@ async function start(
     startRun(ledger, {
       seed,
       onBusy: onBusy === 'steer' ? 'reject' : onBusy,
+      checkActive,
       idempotency,
       decisions: guarded.decisions,
       blocked,

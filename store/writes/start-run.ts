@@ -11,9 +11,13 @@ import { bindKey, type Idempotency } from './idempotency.js';
 import { assertRoomForRun } from './run-quota.js';
 import { admit, openSession, sessionBusy } from './sessions.js';
 
+/** Sees the session's active run before a start steers or interrupts it, and throws to refuse the start. */
+export type ActiveRunCheck = (active: RunRecord) => void;
+
 export interface Start {
   seed: RootSeed;
   onBusy: Exclude<OnBusy, 'steer'>;
+  checkActive?: ActiveRunCheck | undefined;
   idempotency: Idempotency | undefined;
   decisions: EventData<'guard_decision'>[];
   /** Set where a guard refused the input. The run is then recorded as failed, and its session is left alone. */
@@ -48,7 +52,9 @@ export async function startRun(
     throw sessionBusy(session, "Try again later, or set onBusy to 'queue'.");
   } else if (onBusy === 'interrupt') {
     await ledger.run({ runId: session.activeRunId, rootId: session.activeRunId });
-    await stopRun(ledger, ledger.known(session.activeRunId), cancellation(`Run ${run.id} interrupted it.`), run);
+    const active = ledger.known(session.activeRunId);
+    start.checkActive?.(active);
+    await stopRun(ledger, active, cancellation(`Run ${run.id} interrupted it.`), run);
   }
 
   logStart(ledger, run, { ...seed, input: ledger.spill(run, seed.input) });
