@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: settings name variables this way
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { mcpToolset } from '../../dsl/index.js';
 import { Connections } from '../../tools/mcp/connections.js';
 import { calls, gate, openForTest, realEnv } from '../support/harness.js';
@@ -185,6 +185,33 @@ test('a stdio server behind a launcher is closed 20 times, and no process surviv
   const pids = await Promise.all(Array.from({ length: 20 }, startAndClose));
   expect(new Set(pids).size).toBe(20);
   expect(alive(pids)).toEqual([]);
+});
+
+test('a stdio server that hangs is replaced, and one that answers again in time is kept', async () => {
+  const connections = new Connections();
+  onTestFinished(async () => {
+    vi.useRealTimers();
+    await connections.close();
+  });
+  const endpoint = { argv: [process.execPath, SERVER], cwd: '.', env: {}, secrets: [] };
+  const ask = (options) => connections.use(endpoint, '', (client) => client.callTool({ name: 'pid' }, options));
+  const pidNow = async () => Number((await ask()).content[0].text);
+  const pid = await pidNow();
+  async function aMinuteAfterATimeout(meanwhile) {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    process.kill(pid, 'SIGSTOP');
+    await expect(ask({ signal: AbortSignal.timeout(20) })).rejects.toThrow();
+    await meanwhile();
+    await vi.advanceTimersByTimeAsync(60_000);
+    vi.useRealTimers();
+  }
+
+  // The server answers in order, so the ping's reply comes before this one.
+  await aMinuteAfterATimeout(() => process.kill(pid, 'SIGCONT') && pidNow());
+  expect(await pidNow()).toBe(pid);
+  await aMinuteAfterATimeout(() => {});
+  expect(await pidNow()).not.toBe(pid);
+  await expect.poll(() => alive([pid])).toEqual([]);
 });
 
 describeWith(['temporal', 'redis', 'postgres'], 'pinning', () => {

@@ -1,4 +1,12 @@
-import { Client, SdkHttpError, SSEClientTransport, SseError, type Transport } from '@modelcontextprotocol/client';
+import {
+  Client,
+  SdkError,
+  SdkErrorCode,
+  SdkHttpError,
+  SSEClientTransport,
+  SseError,
+  type Transport,
+} from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { messageOf } from '../../contracts/errors.js';
 import { shorten } from '../../contracts/text.js';
@@ -10,6 +18,8 @@ import { GroupTransport } from './stdio-transport.js';
 /** A launcher may have to download the server first. */
 const START_TIMEOUT_MS = 60_000;
 const HTTP_CONNECT_TIMEOUT_MS = 15_000;
+/** Long, as a server with one thread cannot answer while a tool works. */
+const PING_TIMEOUT_MS = 60_000;
 const MIN_SECRET_LENGTH = 8;
 /** A server that has restarted no longer knows the session, or the secret. For a session, many say 400 and not 404. */
 const REFUSALS = [400, 401, 403, 404];
@@ -22,6 +32,7 @@ export class Connection {
   readonly #client: Client;
   readonly #transport: Transport;
   readonly #ready: Promise<void>;
+  #pinging = false;
 
   constructor(private readonly endpoint: Endpoint) {
     // Some stdio servers exit on a request that comes before `initialize`, as the question for newer protocols does.
@@ -49,7 +60,10 @@ export class Connection {
       return await work(this.#client);
     } catch (error) {
       const message = this.#describe(error);
-      if (connected && !this.#wasRefused(error)) throw new Error(message);
+      if (connected && !this.#wasRefused(error)) {
+        if ('argv' in this.endpoint) void this.#ping();
+        throw new Error(message);
+      }
       this.lost = true;
       throw new NotDelivered(message);
     }
@@ -58,6 +72,16 @@ export class Connection {
   async close(): Promise<void> {
     this.lost = true;
     await this.#transport.close();
+  }
+
+  /** A process that hangs does not close its pipes, and would fail every call for as long as the worker lives. */
+  async #ping(): Promise<void> {
+    if (this.#pinging) return;
+    this.#pinging = true;
+    await this.#client.ping({ timeout: PING_TIMEOUT_MS }).catch((error: unknown) => {
+      if (error instanceof SdkError && error.code === SdkErrorCode.RequestTimeout) this.lost = true;
+    });
+    this.#pinging = false;
   }
 
   #wasRefused(error: unknown): boolean {
