@@ -142,6 +142,8 @@ function conformance(open: (logger) => [Bus, Bus]) {
 
   it('sends what is pending as it closes, and is harmless afterwards', async () => {
     const { seen } = await follow(server, rootId);
+    // Closing waits only a second for a first connection.
+    await worker.isUp();
     worker.publish(rootId, [delta('r', 'last')]);
     await worker.close();
     await expect.poll(() => seen).toEqual([delta('r', 'last')]);

@@ -4,6 +4,7 @@ import { pino } from 'pino';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { localCounters } from '../../bus/counters.js';
 import { redisCounters } from '../../bus/counters-redis.js';
+import { keepCountersShared } from '../support/held-timers.js';
 import { describeWith, redisUrl } from '../support/services.js';
 import { startTcpProxy } from '../support/tcp-proxy.js';
 
@@ -31,6 +32,7 @@ describeWith(['redis'], 'counters in Redis', () => {
   conforms(connect);
 
   it('lose no change when several clients race, and keep namespaces apart', async () => {
+    keepCountersShared();
     const namespace = randomUUID();
     const clients = upTo(4).map(() => connect(namespace));
     const results = await Promise.all(upTo(400).map((index) => next(clients[index % 4])));
@@ -39,6 +41,7 @@ describeWith(['redis'], 'counters in Redis', () => {
   });
 
   it('replace a value that they cannot read, and let it expire', async () => {
+    keepCountersShared();
     const namespace = randomUUID();
     const redis = new Redis(redisUrl);
     onTestFinished(() => redis.disconnect());

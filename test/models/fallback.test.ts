@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Redis } from 'ioredis';
-import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { startRedis } from '../../runtime/services/index.js';
+import { keepCountersShared } from '../support/held-timers.js';
 import { describeWith, redisUrl } from '../support/services.js';
 import { admit, attempt, chat, modelsOf, provider, says, step } from './support.js';
 
@@ -97,6 +99,8 @@ describe('a routing function', () => {
 });
 
 describeWith(['redis'], 'workers', () => {
+  beforeEach(keepCountersShared);
+
   async function workers(chain) {
     const options = { redisUrl, namespace: randomUUID() };
     return Promise.all([1, 2, 3].map(() => modelsOf(chain, options)));
@@ -122,14 +126,18 @@ describeWith(['redis'], 'workers', () => {
 
   it('ask Redis about a healthy model at most four times a second', async () => {
     const namespace = randomUUID();
-    const redis = new Redis(redisUrl);
+    // ioredis fails to start a monitor if another client's command is reported along with the server's OK.
+    const { url, stop } = await startRedis();
+    onTestFinished(stop);
+    const redis = new Redis(url);
+    await redis.ping();
     const monitor = await redis.monitor();
     onTestFinished(() => [redis, monitor].forEach((client) => void client.disconnect()));
     const commands = [];
     monitor.on('monitor', (_time, args, source) => {
       if (source !== 'lua' && args.join().includes(namespace)) commands.push(args[0]);
     });
-    const models = await modelsOf((await provider(says('Hi'))).model(), { redisUrl, namespace });
+    const models = await modelsOf((await provider(says('Hi'))).model(), { redisUrl: url, namespace });
     vi.useFakeTimers({ toFake: ['performance'] });
     for (const ms of [0, 249, 1, 249, 1]) {
       vi.advanceTimersByTime(ms);
@@ -159,7 +167,10 @@ describeWith(['redis'], 'workers', () => {
   it('wait out an open breaker without using attempts, and still come to an end', async () => {
     const server = await provider({ status: 500 });
     const all = await workers(server.model(FIRST, { attempts: 4, breaker: { failures: 2, cooldown: 200 } }));
-    const outcomes = await Promise.all(Array.from({ length: 30 }, (_, index) => step(all[index % 3])));
+    // The clock stands still until a step meets the open breaker, which a slow round of requests could outlast.
+    passTime(0);
+    const onWait = () => vi.useRealTimers();
+    const outcomes = await Promise.all(Array.from({ length: 30 }, (_, index) => step(all[index % 3], { onWait })));
     expect(server.requests).toHaveLength(30 * 4);
     expect(outcomes.flatMap(({ waits }) => waits)).toContainEqual(expect.objectContaining({ reason: 'breaker_open' }));
   });

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { keepCountersShared } from '../support/held-timers.js';
 import { describeWith, freePort, redisUrl } from '../support/services.js';
 import { admit, attempt, chat, modelsOf, provider, says } from './support.js';
 
@@ -25,6 +26,8 @@ async function admitted(workers, seconds, use = (_attempt) => {}) {
 }
 
 describeWith(['redis'], 'a limit in Redis', () => {
+  beforeEach(keepCountersShared);
+
   async function workers(model) {
     const options = { redisUrl, namespace: randomUUID() };
     return Promise.all([1, 2, 3].map(() => modelsOf(model, options)));

@@ -129,10 +129,18 @@ describeWith(['temporal', 'redis'], 'a run on Temporal', () => {
   });
 
   it('stays under one rate limit on three worker processes', async () => {
-    const figures = await measureRateLimit(servers(), { requestsPerMinute: 120, seconds: 8 });
-    expect(figures.completed).toBe(figures.runs);
-    // Over so short a time, the burst of two seconds shows.
-    expect(figures.received).toBeLessThanOrEqual(figures.allowed + 5);
+    const place = servers();
+    const figures = await measureRateLimit(place, { requestsPerMinute: 120, seconds: 8 });
+    expect([figures.completed, figures.requestsByWorker.reduce((a, b) => a + b)]).toEqual([24, 24]);
     expect(figures.requestsByWorker.filter(Boolean).length).toBeGreaterThan(1);
+
+    // Timed from the first start: a window that opens with the first request takes in more if that one was slow.
+    const { runtime } = await deploy('ollama:unused', { ...runtimeSettings(place), worker: false });
+    const { runs } = await runtime.runs.list({ limit: 100 });
+    const began = Math.min(...runs.map(({ createdAt }) => Date.parse(createdAt)));
+    const ends = runs.map(({ endedAt }) => Date.parse(endedAt) - began).sort((a, b) => a - b);
+    expect(ends).toHaveLength(24);
+    // A burst of five, and then one in each half second.
+    for (const [index, ms] of ends.entries()) expect(ms).toBeGreaterThanOrEqual((index - 4) * 500);
   });
 });

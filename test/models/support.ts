@@ -78,7 +78,7 @@ export async function attempt(models, { clamp = undefined, onDelta = () => {}, .
 }
 
 /** A whole step, with the waits that an engine would make. Gives the last outcome, with all failures and waits. */
-export async function step(models, request = {}) {
+export async function step(models, { onWait = () => {}, ...request } = {}) {
   const failures = [];
   const waits = [];
   let progress = null;
@@ -86,8 +86,10 @@ export async function step(models, request = {}) {
     const admission = await admit(models, { ...request, progress });
     if (admission.kind === 'failed') return { ...admission, failures, waits };
     let delayMs = admission.delayMs;
-    if (admission.kind === 'wait') waits.push(admission);
-    else {
+    if (admission.kind === 'wait') {
+      waits.push(admission);
+      onWait();
+    } else {
       const outcome = await admission.attempt.send({ onDelta() {} });
       if (outcome.kind === 'failed') failures.push(outcome);
       if (outcome.next?.action !== 'retry') return { ...outcome, model: admission.attempt.model, failures, waits };

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { commandTool, commandToolset, toolset, z } from '../../dsl/index.js';
 import { write } from '../codegen/project.js';
 import { calls } from '../support/harness.js';
+import { holdTimers } from '../support/held-timers.js';
 import { tempDir } from '../support/services.js';
 import { alive, openLead, outcomes } from './support.js';
 
@@ -75,20 +76,16 @@ test('an atMostOnce program that cannot be started is known not to have run', as
 test.each(['timeout', 'cancel'])('a %s ends the command and what it started', async (how) => {
   const root = tempDir();
   const command = ['sh', '-c', 'sleep 60 & echo $$ $! > draft; mv draft pids; wait'];
-  const hang = commandTool({
-    description: 'Hangs',
-    command,
-    atMostOnce: true,
-    timeout: how === 'timeout' ? 500 : '1m',
-  });
+  const timeout = 77_000;
+  const clock = holdTimers(timeout);
+  const hang = commandTool({ description: 'Hangs', command, atMostOnce: true, timeout });
   const service = await openLead([toolset('set', { tools: { hang } })], [calls('set_hang')], { root });
   const { id } = await service.runs.start({ agent: 'lead', input: 'Go' });
   await expect.poll(() => existsSync(join(root, 'pids'))).toBe(true);
   const pids = readFileSync(join(root, 'pids'), 'utf8').split(' ').map(Number);
-  if (how === 'cancel') {
-    expect(alive(pids)).toHaveLength(2);
-    await service.runs.cancel(id);
-  }
+  expect(alive(pids)).toHaveLength(2);
+  if (how === 'cancel') await service.runs.cancel(id);
+  else clock.advance(timeout);
   expect(outcomes(await service.finish(id))[0].code).toBe('outcome_unknown');
   await expect.poll(() => alive(pids)).toEqual([]);
 });

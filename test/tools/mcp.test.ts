@@ -5,6 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { mcpToolset } from '../../dsl/index.js';
 import { Connections } from '../../tools/mcp/connections.js';
 import { calls, gate, openForTest, realEnv } from '../support/harness.js';
+import { holdTimers } from '../support/held-timers.js';
 import { describeWith } from '../support/services.js';
 import { listed, mcpPeer, text } from './mcp-peer.js';
 import { alive, leadWith, openLead, outcomes } from './support.js';
@@ -49,13 +50,30 @@ test('all pages of tools are read, and cursors that come round again end the lis
 });
 
 test('a call outlasts its timeout while it reports progress, and times out once it stops', async () => {
-  const call = async ({ name }, { progress }) => {
-    for (let done = 1; done <= (name === 'go' ? 24 : 2); done++) progress(await sleep(50, done));
-    return name === 'go' ? text('finished') : never();
+  const timeout = 77_000;
+  const clock = holdTimers(timeout);
+  const reporters = {};
+  const end = gate();
+  const call = ({ name }, { progress }) => {
+    reporters[name] = progress;
+    return name === 'go' ? end.pass().then(() => text('finished')) : never();
   };
+  let heard = 0;
+  const sinks = [{ profile: 'debug', send: ({ type }) => void (type === 'tool_progress' && heard++) }];
   const behaviour = { call, tools: [listed('go'), listed('stall')] };
-  const { run } = await openPeer(behaviour, [calls('far_go', 'far_stall')], { timeout: 500, retry: { attempts: 1 } });
-  expect(outcomes(await run('lead'))).toMatchObject(['finished', { code: 'tool_timeout' }]);
+  const options = { timeout, retry: { attempts: 1 } };
+  const { run } = await openPeer(behaviour, [calls('far_go', 'far_stall')], options, { sinks });
+  const ended = run('lead');
+  await expect.poll(() => Object.keys(reporters)).toHaveLength(2);
+
+  let sent = 0;
+  for (const names of [['go', 'stall'], ['go'], ['go']]) {
+    clock.advance(timeout - 1);
+    for (const name of names) reporters[name](++sent);
+    await expect.poll(() => heard).toBe(sent);
+  }
+  end.open();
+  expect(outcomes(await ended)).toMatchObject(['finished', { code: 'tool_timeout' }]);
 });
 
 test('a cancel reaches the server', async () => {
@@ -184,7 +202,8 @@ test('a stdio server behind a launcher is closed 20 times, and no process surviv
   };
   const pids = await Promise.all(Array.from({ length: 20 }, startAndClose));
   expect(new Set(pids).size).toBe(20);
-  expect(alive(pids)).toEqual([]);
+  // A killed process closes its pipes, which is what `close` waits for, a moment before it is gone.
+  await expect.poll(() => alive(pids)).toEqual([]);
 });
 
 test('a stdio server that hangs is replaced, and one that answers again in time is kept', async () => {

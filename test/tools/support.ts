@@ -13,9 +13,9 @@ export function leadWith(uses, replies, { lead = {}, ...config } = {}) {
   return { model, config: { design, models: { default: model }, ...config } };
 }
 
-export async function openLead(uses, replies, { env = {}, root = undefined, ...options } = {}) {
+export async function openLead(uses, replies, { env = {}, root = undefined, sinks = undefined, ...options } = {}) {
   const { model, config } = leadWith(uses, replies, options);
-  return { model, ...(await openForTest(config, { ...memoryEnv(), ...env }, { root })) };
+  return { model, ...(await openForTest(config, { ...memoryEnv(), ...env }, { root, sinks })) };
 }
 
 /** The results of a run's calls, or their errors, in call order. */
