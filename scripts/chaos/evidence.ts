@@ -112,7 +112,7 @@ export interface Visit {
   rootId: string;
   /** Those that the API accepted. */
   answers: { awaitId: string; approved: boolean }[];
-  /** `unknown` where no reply came. */
+  /** `unknown` where no reply came, or the store crashed during the request. */
   messages: { runId: string; content: string; outcome: 'accepted' | 'refused' | 'unknown' }[];
   subscribers: Subscriber[];
 }

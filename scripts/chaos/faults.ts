@@ -84,7 +84,13 @@ export async function inflict(kind: FaultKind, label: string, stage: Stage): Pro
     'drain-server': () => Promise.all([drain(choose(fleet.servers, 'subscribers')), fleet.startServer()]),
     'restart-temporal': () => services.restartTemporal(probedOutage),
     'wipe-temporal': () => services.wipeTemporal(probedOutage),
-    'restart-database': () => services.restartDatabase(probedOutage),
+    'restart-database': () => {
+      users.storeCrash = { from: Date.now(), to: Infinity };
+      return services.restartDatabase(() => {
+        users.storeCrash.to = Date.now();
+        return probedOutage();
+      });
+    },
     'kill-redis': () => services.killRedis(outage),
     'flush-redis': () => services.flushRedis(),
     'stall-redis': () => services.stallRedis(outage),

@@ -11,6 +11,8 @@ export class Users {
   readonly sockets: OpenSockets = new Map();
   /** When a subscriber last saw an event. */
   progressAt = Date.now();
+  /** The store's latest crash, from its signal until it was down. A commit that it cuts short has an unknown outcome. */
+  storeCrash = { from: Infinity, to: Infinity };
   readonly #tasks = new Set<Promise<unknown>>();
   #arrived = 0;
   #away: Promise<unknown> | undefined;
@@ -87,8 +89,10 @@ export class Users {
   async #send(visit: Visit, runId: string): Promise<void> {
     for (;;) {
       const content = `message-${visit.name}_${visit.messages.length}`;
+      const sentAt = Date.now();
       const { status } = await this.api.send(`/v1/runs/${runId}/messages`, { content });
-      const outcome = status === 200 ? 'accepted' : status === 0 ? 'unknown' : 'refused';
+      const cutShort = status === 503 && sentAt <= this.storeCrash.to && Date.now() >= this.storeCrash.from;
+      const outcome = status === 200 ? 'accepted' : status === 0 || cutShort ? 'unknown' : 'refused';
       visit.messages.push({ runId, content, outcome });
       if (status !== 0 && status !== 503) return;
       await sleep(500, undefined, { signal: this.signal });

@@ -6,7 +6,9 @@ export function partsOf(evidence) {
   const runs = viewRuns(evidence);
   const steps = stepsOf(runs);
   const [tree] = evidence.trees;
-  const calm = steps.filter(({ failures, committed }) => committed && failures.length === 0);
+  const calm = steps.filter(
+    ({ attempts, failures, committed }) => committed && attempts.length === 1 && failures.length === 0,
+  );
   const messaged = evidence.trees.find(({ messages }) => messages.some(({ outcome }) => outcome === 'accepted'));
   const streamed = evidence.trees
     .flatMap(({ subscribers }) => subscribers)
@@ -72,7 +74,11 @@ export const DOCTORED: [string, (parts: ReturnType<typeof partsOf>) => unknown, 
     (p) => p.refunded.answers.map((answer) => set(answer, { approved: false })),
     /^answers: .* without an approval/,
   ],
-  ['a lost message', (p) => drop(p.messaged.log, ({ type }) => type === 'user_message'), /^messages: .* 0 times/],
+  [
+    'a lost message',
+    (p) => drop(p.messaged.log, ({ data }) => data.content === p.message.content),
+    /^messages: .* 0 times/,
+  ],
   ['a refused message in the log', (p) => set(p.message, { outcome: 'refused' }), /^messages: .* refused/],
   [
     'an unread message',
