@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
 import {
+  allowSlowStarts,
   checkout,
   descendantsOf,
   killLeftovers,
@@ -14,6 +15,8 @@ import {
 } from '../cli/processes.js';
 import { describeWith } from '../support/services.js';
 import { copyOfExample, folderWith, installed } from './audited-project.js';
+
+allowSlowStarts();
 
 const shop = () =>
   folderWith({
