@@ -1,9 +1,8 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { keysCommand } from '../../cli/commands/keys.js';
 import { createClient } from '../../client/index.js';
 import { createKey, listKeys, revokeKey } from '../../runtime/keys.js';
+import { start } from '../cli/processes.js';
 import { collect, heldReply } from './shop.js';
 import { openSocket } from './socket.js';
 import { useStack, withKeyedModel } from './stack.js';
@@ -12,11 +11,11 @@ const stack = useStack({ configure: withKeyedModel });
 const unauthorized = { code: 'unauthorized' };
 
 async function runtree(args: string[], input = '') {
-  const env = { ...process.env, ...stack.env, RUNTREE_URL: stack.url, RUNTREE_API_KEY: stack.key };
-  const program = ['--import', 'jiti/register', 'test/server/key-commands.ts'];
-  const running = promisify(execFile)(process.execPath, [...program, ...args], { env });
-  running.child.stdin?.end(input);
-  return (await running).stdout.trim();
+  const env = { ...stack.env, RUNTREE_URL: stack.url, RUNTREE_API_KEY: stack.key };
+  const { child, ended } = start({ cwd: stack.root, env }, ...args);
+  child.stdin.end(input);
+  const { code, stderr } = await ended;
+  expect(code, stderr).toBe(0);
 }
 
 /** `runtree keys` in this process, which is quicker. */
@@ -67,7 +66,7 @@ describe('an API key', () => {
     reply.proceed();
     await bystander.notice('end');
     expect(await keys('list')).toMatch(/acme +web +run,approve +\S+Z +\S+Z/);
-  }, 90_000);
+  });
 
   it('is listed without its secret, and can be revoked by it', async () => {
     const key = await createKey(stack, 'leaky');
@@ -113,7 +112,7 @@ describe('a provider key', () => {
     expect(await (await stack.clientOf('other')).providerKeys.list()).toEqual({ providerKeys: [] });
     await providerKeys.delete('openai');
     expect(await providerKeys.list()).toEqual({ providerKeys: [] });
-  }, 90_000);
+  });
 
   it.each([
     ['as bare text', 'openai', Buffer.from(apiKey)],
