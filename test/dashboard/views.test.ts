@@ -76,6 +76,8 @@ describeWith(['temporal', 'redis', 'postgres'], "the dashboard's views", () => {
     await page.getByText('Arguments: this is not valid JSON').waitFor();
     await page.getByLabel('Arguments').fill('{ "amount": 50 }');
     await button(page, 'Approve with edits').click();
+    // The cards move up when one goes, which would take a button from under the pointer.
+    await page.getByText('3 waiting').waitFor();
     await card('900').getByRole('button', { name: 'Deny' }).click();
     await page.getByLabel('Reason').fill('Too much');
     await button(page, 'Deny the call').click();

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { isBlobRef } from '../../client/index.js';
+import { isBlobRef, type Run } from '../../client/index.js';
 import { calls } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
 import { collect, heldReply, liveText } from './shop.js';
@@ -8,6 +8,9 @@ import { useStack } from './stack.js';
 describeWith(['temporal', 'redis', 'postgres'], 'operations over HTTP', () => {
   const stack = useStack({ real: true });
   const { play, start, request } = stack;
+
+  // The runs of earlier tests may still be asking the model.
+  const lastRequestOf = (run: Run) => stack.model.requests.findLast(({ input }) => input === run.input);
 
   async function openAwait(runId: string) {
     const list = async () => (await stack.client.awaits.list({ runId })).awaits;
@@ -78,7 +81,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'operations over HTTP', () => {
     const run = await start([reply]);
     expect(await stack.client.awaits.answer((await openAwait(run.id)).id, answer)).toMatchObject({ kind });
     await stack.client.runs.result(run.id);
-    expect(JSON.stringify(stack.model.requests.at(-1)?.results)).toContain(told);
+    expect(JSON.stringify(lastRequestOf(run)?.results)).toContain(told);
   });
 
   it('pauses, messages, resumes and cancels a run', async () => {
@@ -93,7 +96,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'operations over HTTP', () => {
     await expect.poll(async () => await runs.get(run.id)).toMatchObject({ steps: 1, status: 'paused' });
     expect((await runs.resume(run.id)).status).toBe('running');
     await expect.poll(() => liveText(events)).toMatch(/Two$/);
-    expect(JSON.stringify(stack.model.requests.at(-1)?.messages)).toContain('One more thing');
+    expect(JSON.stringify(lastRequestOf(run)?.messages)).toContain('One more thing');
 
     expect((await runs.cancel(run.id)).status).toBe('canceled');
     expect((await runs.cancel(run.id)).status).toBe('canceled');

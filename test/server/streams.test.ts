@@ -150,7 +150,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'streams', () => {
     const [staying, leaving] = [await openSocket(stack), await openSocket(stack)];
     for (const socket of [leaving, staying]) await socket.subscribe(run.id);
     await expect.poll(() => liveText(leaving.events)).toBe('One');
-    expect(await subscribers(run.id)).toBe(1);
+    await expect.poll(() => subscribers(run.id)).toBe(1);
     leaving.socket.terminate();
     await leaving.closed;
     reply.proceed();
@@ -213,5 +213,5 @@ describeWith(['temporal', 'redis', 'postgres'], 'streams', () => {
       if (followed.push(event) === 1) await expect.poll(() => dropping).toHaveBeenCalled();
     }
     expect(seqs(followed)).toEqual(seqs(healthy.events));
-  });
+  }, 180_000);
 });

@@ -1,5 +1,5 @@
-import { beforeAll, describe, expect, it } from 'vitest';
-import { createClient, isBlobRef, type LoggedEvent, type TokenRequest } from '../../client/index.js';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { createClient, isBlobRef, type LoggedEvent, type RunEvent, type TokenRequest } from '../../client/index.js';
 import { calls } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
 import { collect, heldReply, liveText, logged } from './shop.js';
@@ -183,12 +183,19 @@ function suite(postgres: boolean) {
   it('ends its streams when it expires, and a client that can get another goes on', async () => {
     const reply = heldReply('a', 'b');
     const { id } = await start([reply]);
-    const key = await mint({ runId: id, expiresIn: '2s' });
+    // The date stands still until all have connected, so that none comes too late for the token.
+    vi.setSystemTime(Date.now());
+    onTestFinished(() => void vi.useRealTimers());
+    const key = await mint({ runId: id, expiresIn: '1s' });
     const socket = await openSocket({ url: stack.url, key });
     const keys = [key];
     const renewing = createClient({ url: stack.url, apiKey: () => keys.shift() ?? mint({ runId: id }) });
-    const renewed = collect(renewing.runs.follow(id));
-    const stranded = collect(createClient({ url: stack.url, apiKey: key }).runs.follow(id));
+    const seen: RunEvent[][] = [[], []];
+    const renewed = collect(renewing.runs.follow(id), seen[0]);
+    const stranded = collect(createClient({ url: stack.url, apiKey: key }).runs.follow(id), seen[1]);
+    await expect.poll(() => seen.map(liveText)).toEqual(['a', 'a']);
+    vi.useRealTimers();
+
     await expect(stranded).rejects.toMatchObject({ code: 'unauthorized' });
     expect(await socket.closed).toBe(1008);
     expect(socket.notices).toMatchObject([{ error: { message: expect.stringContaining('expired') } }]);
