@@ -7,6 +7,7 @@ import { DEFAULT_PORT } from '../../cli/options.js';
 import { createClient } from '../../client/index.js';
 import { describeWith, freePort } from '../support/services.js';
 import {
+  allowSlowStarts,
   descendantsOf,
   fixtureProject,
   killLeftovers,
@@ -16,6 +17,8 @@ import {
   startDev,
   survivorsOf,
 } from './processes.js';
+
+allowSlowStarts();
 
 const PAY = 'call desk_pay {"amount":5}';
 

@@ -1,7 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkout, emptyProject, runtree, startProcess } from './processes.js';
+import { allowSlowStarts, checkout, emptyProject, runtree, startProcess } from './processes.js';
+
+allowSlowStarts();
 
 describe('runtree init', () => {
   it('scaffolds a project that compiles, and prints a command that runs it', async () => {

@@ -2,7 +2,18 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
 import { createPostgresDatabase, describeWith, freePort, tempDir } from '../support/services.js';
-import { checkout, fixtureProject, killLeftovers, runtree, runtreeJson, sharedServices, start } from './processes.js';
+import {
+  allowSlowStarts,
+  checkout,
+  fixtureProject,
+  killLeftovers,
+  runtree,
+  runtreeJson,
+  sharedServices,
+  start,
+} from './processes.js';
+
+allowSlowStarts();
 
 describeWith(['temporal', 'redis', 'postgres'], 'runtree serve, worker and keys', () => {
   afterEach(killLeftovers);

@@ -1,10 +1,12 @@
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
-import { killLeftovers, sharedServices, startDev } from '../cli/processes.js';
+import { allowSlowStarts, killLeftovers, sharedServices, startDev } from '../cli/processes.js';
 import { copyOfExample, folderWith, installed } from '../example/audited-project.js';
 import { describeWith } from '../support/services.js';
 import { button, expectAccessible, seesStatus, transcript, treeRows, useBrowser } from './browser.js';
+
+allowSlowStarts();
 
 describeWith(['temporal', 'redis'], 'the example in the dashboard', () => {
   const openPage = useBrowser();

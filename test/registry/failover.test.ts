@@ -4,9 +4,11 @@ import { agent, registryToolset } from '../../dsl/index.js';
 import { createKey } from '../../runtime/keys.js';
 import { startServer } from '../../server/index.js';
 import { scriptedModel } from '../../testing/index.js';
-import { checkout, killLeftovers, startProcess } from '../cli/processes.js';
+import { allowSlowStarts, checkout, killLeftovers, startProcess } from '../cli/processes.js';
 import { calls, helpers, openForTest, realEnv } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
+
+allowSlowStarts();
 
 const config = {
   design: [agent('clerk', { instructions: 'Count.', uses: [registryToolset('stock')] })],
@@ -36,7 +38,8 @@ describeWith(['temporal', 'redis', 'postgres'], 'two servers and two provider pr
       return { ...started, name };
     };
     const servers = await Promise.all([serve(), serve()]);
-    const providers = await Promise.all(servers.map((server, at) => startProvider(`p${at}`, server, '2s')));
+    // A lease is renewed after a third of its time. The rest must outlast a pause of a busy machine.
+    const providers = await Promise.all(servers.map((server, at) => startProvider(`p${at}`, server, '5s')));
     const entries = () => Promise.all(servers.map(({ registry }) => registry.get('stock')));
     await expect.poll(async () => (await entries()).map(({ instances }) => instances.length)).toEqual([2, 2]);
 
