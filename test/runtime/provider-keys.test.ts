@@ -5,6 +5,7 @@ import pg from 'pg';
 import { pino } from 'pino';
 import { agent } from 'runtree/dsl';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { startRedis } from '../../runtime/services/index.js';
 import { rotateMasterKey } from '../../runtime/tenants/rotate-master-key.js';
 import { Vault } from '../../runtime/tenants/vault.js';
 import { chat, startMockProvider } from '../../scripts/mock-provider.js';
@@ -122,9 +123,12 @@ describe("a tenant's provider key", () => {
 
 describeWith(['temporal', 'redis', 'postgres'], 'a provider key that the provider echoes', () => {
   it("is nowhere in the logs, the store, Redis or Temporal's history", async () => {
-    const env = { ...(await realEnv()), RUNTREE_MASTER_KEY: newMaster() };
+    // A Redis of its own: ioredis fails to start a monitor if another client's command arrives with the reply.
+    const server = await startRedis();
+    onTestFinished(() => server.stop());
+    const env = { ...(await realEnv()), REDIS_URL: server.url, RUNTREE_MASTER_KEY: newMaster() };
     const seen = { logs: [], redis: [], store: [], temporal: [] };
-    const redis = new Redis(env.REDIS_URL, { protocol: 2 });
+    const redis = new Redis(env.REDIS_URL, { protocol: 2, lazyConnect: true });
     const monitor = await redis.monitor();
     monitor.on('monitor', (_time, args) => seen.redis.push(args.join(' ')));
     const database = new pg.Client(env.RUNTREE_DATABASE_URL);
