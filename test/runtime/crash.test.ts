@@ -6,13 +6,16 @@ import { applyEvent, foldEvents } from 'runtree';
 import { expect, it, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
 import { startServer } from '../../server/index.js';
-import { openForTest, realEnv } from '../support/harness.js';
+import { gate, openForTest, realEnv } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
 import { startWorker } from './worker-process.js';
 
 const root = fileURLToPath(new URL('crash-project', import.meta.url));
 
-/** `reply(name, times)` scripts the turn `agent.turn`, and `hangs(name, times)` keeps an effect from answering. */
+/**
+ * `reply(name, times)` scripts the turn `agent.turn`, which stays open after its chunks `until` a promise settles.
+ * `hangs(name, times)` keeps an effect from answering.
+ */
 async function startWitness(reply, hangs = () => false) {
   const [requests, effects] = [[], []];
   const server = createServer(async (request, response) => {
@@ -24,12 +27,12 @@ async function startWitness(reply, hangs = () => false) {
     }
     const turn = `${body.messages[0].content}.${1 + body.messages.filter(({ role }) => role === 'assistant').length}`;
     requests.push(turn);
-    const { chunks = [], tools = [], stalls } = reply(turn, requests.filter((each) => each === turn).length);
+    const { chunks = [], tools = [], until } = reply(turn, requests.filter((each) => each === turn).length);
     const send = (delta, finish_reason) =>
       response.write(`data: ${JSON.stringify({ choices: [{ index: 0, delta, finish_reason }] })}\n\n`);
     response.writeHead(200, { 'content-type': 'text/event-stream' });
     for (const content of chunks) send({ content });
-    if (stalls) return;
+    await until;
     for (const [index, name] of tools.entries()) {
       send({
         tool_calls: [
@@ -56,9 +59,11 @@ async function deploy(database, witness) {
 
 describeWith(['temporal', 'redis', 'postgres'], 'a worker that is killed', () => {
   it("in the middle of a child's streamed reply is replaced, with no step made again and the stored text on screen", async () => {
+    const shown = gate();
     const witness = await startWitness((turn, times) => {
-      if (turn === 'child.2')
-        return times === 1 ? { chunks: ['The first ', 'half of'], stalls: true } : { chunks: ['Another ', 'answer'] };
+      if (turn === 'child.2' && times === 1) return { chunks: ['The first ', 'half of'], until: new Promise(() => {}) };
+      // A viewer that learns of the turn from the store first never gets its live text.
+      if (turn === 'child.2') return { chunks: ['Another ', 'answer'], until: shown.pass() };
       return {
         'lead.1': { tools: ['t_look'] },
         'lead.2': { tools: ['child'] },
@@ -80,6 +85,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'a worker that is killed', () =>
       if (event.seq) seqs.push(event.seq);
       const run = applyEvent(tree, event);
       if (run?.agent === 'child' && run.draft) drafts.add(run.draft.text);
+      if (drafts.has('Another answer')) shown.open();
     });
     await expect.poll(() => [...drafts]).toContain('The first half of');
     worker.kill('SIGKILL');

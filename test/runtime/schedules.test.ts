@@ -4,7 +4,7 @@ import { agent } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
 import { expect, it, onTestFinished } from 'vitest';
 import { nextFiring } from '../../runtime/engines/cron.js';
-import { describeEngines, openForTest, realEnv } from '../support/harness.js';
+import { describeEngines, gate, openForTest, realEnv } from '../support/harness.js';
 import { describeWith, temporalAddress } from '../support/services.js';
 
 const config = { design: [agent('a', { instructions: 'Report.' })], models: { default: scriptedModel(() => 'Done') } };
@@ -12,20 +12,28 @@ const request = { agent: 'a', input: 'Go' };
 
 describeEngines('schedules', (open) => {
   it('starts runs by the normal path until paused, and again when resumed', async () => {
-    const runtime = await open(config);
+    const second = gate();
+    let firings = 0;
+    const hold = async () => {
+      if (++firings === 2) await second.pass();
+      return { action: 'allow' };
+    };
+    const design = [agent('a', { instructions: 'Report.', guards: { input: ['hold'] } })];
+    const runtime = await open({ ...config, design, guards: { hold } });
     const count = async () => (await runtime.runs.list()).runs.length;
     await runtime.schedules.create({ ...request, id: 'tick', every: '1s', labels: { team: 'a' } });
-    await expect.poll(count).toBeGreaterThanOrEqual(2);
+    // A firing under way outlasts a pause. They come one at a time, so with this one held there is no other.
+    await second.reached;
+    expect((await runtime.schedules.pause('tick')).paused).toBe(true);
+    second.open();
+    await expect.poll(count).toBe(2);
     const run = await runtime.finish((await runtime.runs.list()).runs[0].id);
     expect(run).toMatchObject({ output: 'Done', labels: { team: 'a', schedule: 'tick' } });
 
-    expect((await runtime.schedules.pause('tick')).paused).toBe(true);
-    await sleep(300);
-    const paused = await count();
     await sleep(1_500);
-    expect(await count()).toBe(paused);
+    expect(await count()).toBe(2);
     await runtime.schedules.resume('tick');
-    await expect.poll(count).toBeGreaterThan(paused);
+    await expect.poll(count).toBeGreaterThan(2);
     await runtime.schedules.delete('tick');
     expect(await runtime.schedules.list()).toEqual({ schedules: [], next: null });
   });

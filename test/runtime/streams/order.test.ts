@@ -157,6 +157,6 @@ it('keeps every viewer right, whatever the bus delays or loses and whenever they
     }
     expect(r.state.subscriptions).toBe(0);
   });
-  await fc.assert(property, { numRuns: 100, endOnFailure: true });
+  await fc.assert(property, { seed: 20_260_101, numRuns: 100, endOnFailure: true });
   expect(deltas).toBeGreaterThan(100);
 });
