@@ -3,6 +3,7 @@ import { agent, tool, toolset } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
 import { expect, it } from 'vitest';
 import { calls, describeEngines } from '../support/harness.js';
+import { moveClock } from './move-clock.js';
 
 const t = toolset('t', {
   tools: {
@@ -68,11 +69,11 @@ describeEngines('policies', (open) => {
   });
 
   it('does not count waiting for a person against timeBudget', async () => {
-    const { config } = eager({ timeBudget: '3s' });
+    const { config } = eager({ timeBudget: '20s' });
     const runtime = await open({ ...config, models: { default: scriptedModel([calls('t_gated'), 'Done']) } });
     const { id } = await runtime.runs.start({ agent: 'a', input: 'Go' });
     const [approval] = await runtime.openAwaits(id);
-    await sleep(3_100);
+    moveClock(20_000);
     await runtime.awaits.answer(approval.id, { approved: true });
     expect((await runtime.finish(id)).stoppedBy).toBeNull();
   });

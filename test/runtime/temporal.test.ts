@@ -6,6 +6,7 @@ import { TemporalEngine } from '../../runtime/engines/temporal-engine.js';
 import { calls, gate, openForTest, realEnv, userTexts } from '../support/harness.js';
 import { describeWith, temporalAddress } from '../support/services.js';
 import { startTcpProxy } from '../support/tcp-proxy.js';
+import { moveClock } from './move-clock.js';
 
 const t = toolset('t', {
   tools: {
@@ -303,9 +304,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'runs on Temporal', () => {
     const { id, after } = await redeployed(undefined);
     await expect.poll(() => after.logs).toContainEqual(expect.objectContaining({ name: 't.gated' }));
     expect((await after.runs.get(id)).status).toBe('running');
-    const now = Date.now;
-    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + 300_000);
-    onTestFinished(() => clock.mockRestore());
+    moveClock(300_000);
     expect((await after.finish(id)).error).toMatchObject({
       code: 'design_changed',
       message: expect.stringContaining('t.gated'),

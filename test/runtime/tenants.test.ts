@@ -1,13 +1,15 @@
-import { Client, Connection } from '@temporalio/client';
+import { Connection } from '@temporalio/client';
 import { agent, tool, toolset } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { calls, describeEngines, gate, helpers, openForTest, realEnv, userTexts } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
+import { moveClock } from './move-clock.js';
 
 const t = toolset('t', {
   tools: { gated: tool({ description: 'Asks first', approval: true }), big: tool({ description: 'Gives much' }) },
 });
+const ACTIVITY_QUEUE = 2;
 const usage = { inputTokens: 90, outputTokens: 10 };
 const script = (request) => {
   const [input, turn] = [userTexts(request).at(-1), request.turn];
@@ -20,12 +22,6 @@ const configOf = (more, model = scriptedModel(script)) => ({
   tools: { t: { gated: () => 1, big: () => 'x'.repeat(70_000) } },
   ...more,
 });
-
-function moveClock(ms) {
-  const now = Date.now;
-  const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + ms);
-  onTestFinished(() => clock.mockRestore());
-}
 
 describeEngines('tenant limits', (open) => {
   it('holds a tenant to its concurrent runs under a race, forks included, and lets an interrupt swap one', async () => {
@@ -61,11 +57,12 @@ describeEngines('tenant limits', (open) => {
   );
 
   it('removes finished trees past the retention age, with their blobs and emptied sessions, and no live one', async () => {
-    const runtime = await open(configOf({ retention: '2s' }));
+    const runtime = await open(configOf({ retention: '10s' }));
     const old = await runtime.run('a', 'big', { sessionId: 'idle' });
     await runtime.run('a', 'Go', { sessionId: 'busy' });
     const live = await runtime.runs.start({ agent: 'a', input: 'wait', sessionId: 'busy' });
     const [approval] = await runtime.openAwaits(live.id);
+    moveClock(10_000);
     await expect.poll(async () => (await runtime.runs.list({ status: 'completed' })).runs).toEqual([]);
     await expect(runtime.blobs.get(old.of('tool_end')[0].result.$blob)).rejects.toMatchObject({ code: 'not_found' });
     expect((await runtime.sessions.list()).sessions.map(({ id }) => id)).toEqual(['busy']);
@@ -102,20 +99,25 @@ describeWith(['temporal', 'redis', 'postgres'], 'tenants on shared services', ()
       configOf({ worker: { concurrency: 1, drainTimeout: 200 } }, model),
       await realEnv(),
     );
-    const client = new Client({ connection: await Connection.connect({ address: runtime.env.TEMPORAL_ADDRESS }) });
-    onTestFinished(() => client.connection.close());
-    const queue = async (tenant, count) => {
-      const api = runtime.as({ tenant });
-      const runs = await Promise.all(
-        Array.from({ length: count }, () => api.runs.start({ agent: 'a', input: tenant })),
-      );
-      for (const { id } of runs)
-        await expect
-          .poll(async () => (await client.workflow.getHandle(id).describe()).raw.pendingActivities)
-          .toHaveLength(1);
+    const connection = await Connection.connect({ address: runtime.env.TEMPORAL_ADDRESS });
+    onTestFinished(() => connection.close());
+    // A workflow shows its activity as pending before the task queue has it, so the queue itself is asked.
+    const backlog = async () => {
+      const { taskQueueStatus } = await connection.workflowService.describeTaskQueue({
+        namespace: 'default',
+        taskQueue: { name: runtime.env.RUNTREE_TASK_QUEUE },
+        taskQueueType: ACTIVITY_QUEUE,
+        includeTaskQueueStatus: true,
+      });
+      return Number(taskQueueStatus.backlogCountHint);
     };
-    await queue('busy', 40);
-    await queue('quiet', 1);
+    const start = (tenant) => runtime.as({ tenant }).runs.start({ agent: 'a', input: tenant });
+    await start('busy');
+    await held.reached;
+    await Promise.all(Array.from({ length: 39 }, () => start('busy')));
+    await expect.poll(backlog).toBeGreaterThanOrEqual(39);
+    await start('quiet');
+    await expect.poll(backlog).toBeGreaterThanOrEqual(40);
     held.open();
     await expect.poll(() => order).toHaveLength(41);
     expect(order.indexOf('quiet')).toBeLessThan(20);
