@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as afterInput, setTimeout as sleep } from 'node:timers/promises';
 import type { Answer, Await } from '../../contracts/api.js';
 import { messageOf } from '../../contracts/errors.js';
 import { isJsonObject, type Json } from '../../contracts/json.js';
@@ -53,6 +53,8 @@ export async function promptFor(
 async function discardTypedAhead(): Promise<void> {
   process.stdin.setRawMode(true).resume();
   await sleep(TYPED_AHEAD_MS);
+  // In a process that was held up, the timer fires before the keys have been read.
+  await afterInput();
   process.stdin.setRawMode(false).pause();
 }
 
