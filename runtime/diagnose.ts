@@ -35,7 +35,8 @@ export async function diagnose(root: string, env: Env): Promise<Finding[]> {
   const loading = loadConfig(root);
   const config: Partial<Config> = await loading.catch(() => ({}));
   const settings = resolveSettings({}, env, config, root);
-  const project = check('project', async () => {
+  // First, as loading modules blocks the process, and would use up the time that the services have to answer.
+  const project = await check('project', async () => {
     new Vault(env.RUNTREE_MASTER_KEY);
     const options = { root, env, logger: quiet, tenantKeys: async () => undefined };
     const { design, models } = await deploy(await loading, { ...settings, redisUrl: undefined }, options);
