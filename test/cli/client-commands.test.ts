@@ -4,7 +4,6 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { createClient } from '../../client/index.js';
 import { describeWith } from '../support/services.js';
 import {
-  allowSlowStarts,
   fixtureProject,
   killLeftovers,
   runtree,
@@ -14,8 +13,6 @@ import {
   startDev,
   startInTerminal,
 } from './processes.js';
-
-allowSlowStarts();
 
 const PAY = 'call desk_pay {"amount":5}';
 const ASK = 'call ask_user {"question":"Tea or coffee?","choices":["tea","coffee"]}';

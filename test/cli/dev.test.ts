@@ -7,7 +7,6 @@ import { DEFAULT_PORT } from '../../cli/options.js';
 import { createClient } from '../../client/index.js';
 import { describeWith, freePort } from '../support/services.js';
 import {
-  allowSlowStarts,
   descendantsOf,
   fixtureProject,
   killLeftovers,
@@ -17,8 +16,6 @@ import {
   startDev,
   survivorsOf,
 } from './processes.js';
-
-allowSlowStarts();
 
 const PAY = 'call desk_pay {"amount":5}';
 

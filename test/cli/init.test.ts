@@ -1,9 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { allowSlowStarts, checkout, emptyProject, runtree, startProcess } from './processes.js';
-
-allowSlowStarts();
+import { checkout, emptyProject, runtree, startProcess } from './processes.js';
 
 describe('runtree init', () => {
   it('scaffolds a project that compiles, and prints a command that runs it', async () => {

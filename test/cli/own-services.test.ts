@@ -2,17 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
 import { describeWith } from '../support/services.js';
-import {
-  allowSlowStarts,
-  descendantsOf,
-  fixtureProject,
-  killLeftovers,
-  runtree,
-  start,
-  survivorsOf,
-} from './processes.js';
-
-allowSlowStarts();
+import { descendantsOf, fixtureProject, killLeftovers, runtree, start, survivorsOf } from './processes.js';
 
 describeWith(['temporal', 'redis'], 'runtree run, with no dev running', () => {
   afterEach(killLeftovers);

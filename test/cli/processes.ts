@@ -13,13 +13,8 @@ const BIN = join(checkout, 'dist', 'cli', 'bin.js');
 const OUTSIDE = /^(RUNTREE_(?!DOWNLOAD|CACHE)|TEMPORAL_|REDIS_URL|ANTHROPIC_|OPENAI_|AUDIT_|(FORCE|NO)_COLOR)/;
 const baseEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OUTSIDE.test(name)));
 
+// A process takes long to start on a busy machine.
 const WAIT_MS = 90_000;
-
-/**
- * For a file whose tests start several processes in a row, which takes long on a busy machine. Each file calls it, as
- * the setting ends with the file and this module is loaded only once.
- */
-export const allowSlowStarts = () => vi.setConfig({ testTimeout: 2 * WAIT_MS });
 
 const IN_TERMINAL = 'import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))';
 

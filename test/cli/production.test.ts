@@ -2,18 +2,7 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
 import { createPostgresDatabase, describeWith, freePort, tempDir } from '../support/services.js';
-import {
-  allowSlowStarts,
-  checkout,
-  fixtureProject,
-  killLeftovers,
-  runtree,
-  runtreeJson,
-  sharedServices,
-  start,
-} from './processes.js';
-
-allowSlowStarts();
+import { checkout, fixtureProject, killLeftovers, runtree, runtreeJson, sharedServices, start } from './processes.js';
 
 describeWith(['temporal', 'redis', 'postgres'], 'runtree serve, worker and keys', () => {
   afterEach(killLeftovers);

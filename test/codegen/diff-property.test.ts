@@ -156,4 +156,4 @@ it('never calls a change safe that rejects a value which was valid', () => {
   fc.assert(property, { seed: 3, numRuns: 800 });
   expect(Math.min(seen.safe, seen.breaking)).toBeGreaterThan(400);
   expect(seen.values).toBeGreaterThan(15_000);
-}, 180_000);
+});

@@ -1,12 +1,10 @@
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
-import { allowSlowStarts, killLeftovers, sharedServices, startDev } from '../cli/processes.js';
+import { killLeftovers, sharedServices, startDev } from '../cli/processes.js';
 import { copyOfExample, folderWith, installed } from '../example/audited-project.js';
 import { describeWith } from '../support/services.js';
 import { button, expectAccessible, seesStatus, transcript, treeRows, useBrowser } from './browser.js';
-
-allowSlowStarts();
 
 describeWith(['temporal', 'redis'], 'the example in the dashboard', () => {
   const openPage = useBrowser();

@@ -10,11 +10,9 @@ import { chooseModel } from '../../handlers/choose-model.js';
 import { standInJudge } from '../../handlers/stand-in/judge.js';
 import { standInTurn } from '../../handlers/stand-in/model.js';
 import config from '../../runtree.config.js';
-import { allowSlowStarts, start } from '../cli/processes.js';
+import { start } from '../cli/processes.js';
 import { tempDir } from '../support/services.js';
 import { copyOfExample, folderWith } from './audited-project.js';
-
-allowSlowStarts();
 
 const filesOf = (root) => readdirSync(root).filter((name) => name !== 'node_modules');
 

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
 import {
-  allowSlowStarts,
   checkout,
   descendantsOf,
   killLeftovers,
@@ -15,8 +14,6 @@ import {
 } from '../cli/processes.js';
 import { describeWith } from '../support/services.js';
 import { copyOfExample, folderWith, installed } from './audited-project.js';
-
-allowSlowStarts();
 
 const shop = () =>
   folderWith({

@@ -4,11 +4,9 @@ import { agent, registryToolset } from '../../dsl/index.js';
 import { createKey } from '../../runtime/keys.js';
 import { startServer } from '../../server/index.js';
 import { scriptedModel } from '../../testing/index.js';
-import { allowSlowStarts, checkout, killLeftovers, startProcess } from '../cli/processes.js';
+import { checkout, killLeftovers, startProcess } from '../cli/processes.js';
 import { calls, helpers, openForTest, realEnv } from '../support/harness.js';
 import { describeWith } from '../support/services.js';
-
-allowSlowStarts();
 
 const config = {
   design: [agent('clerk', { instructions: 'Count.', uses: [registryToolset('stock')] })],

@@ -134,7 +134,7 @@ async function play(open, numRuns) {
 describeEngines('random trees, failures, answers and cancels', (open) => {
   it('keep one log, commit each step once, and end everything once', async () => {
     expect(await play(open, 20)).toContain('completed');
-  }, 180_000);
+  });
 });
 
 describe('many more random trees, in memory', () => {
@@ -153,7 +153,7 @@ describe('many more random trees, in memory', () => {
       'user_message',
     ];
     expect([...seen]).toEqual(expect.arrayContaining(kinds));
-  }, 180_000);
+  });
 
   it('would notice a log that breaks them', async () => {
     const config = {

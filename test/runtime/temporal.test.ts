@@ -104,7 +104,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'runs on Temporal', () => {
       1_300_000,
     );
     expect(sizes[0] / sizes[1]).toBeLessThan(1.05);
-  }, 120_000);
+  });
 
   it('continues-as-new between turns, unseen by the log, by messages and by answers', async () => {
     const wide = calls(...Array(150).fill('t_work'));
@@ -118,7 +118,7 @@ describeWith(['temporal', 'redis', 'postgres'], 'runs on Temporal', () => {
     await runtime.awaits.answer((await runtime.openAwaits(id))[0].id, { approved: true });
     expect(await runtime.finish(id)).toMatchObject({ output: 'Go,More', steps: 8 });
     expect((await historyOf(id))[0].workflowExecutionStartedEventAttributes.continuedExecutionRunId).not.toBe('');
-  }, 120_000);
+  });
 
   it('ends the runs of workflows that are canceled or terminated in Temporal itself', async () => {
     const model = scriptedModel(({ instructions, turn, results }) =>

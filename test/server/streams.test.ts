@@ -213,5 +213,5 @@ describeWith(['temporal', 'redis', 'postgres'], 'streams', () => {
       if (followed.push(event) === 1) await expect.poll(() => dropping).toHaveBeenCalled();
     }
     expect(seqs(followed)).toEqual(seqs(healthy.events));
-  }, 180_000);
+  });
 });

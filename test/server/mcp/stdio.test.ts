@@ -3,21 +3,11 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { afterEach, expect, it, onTestFinished } from 'vitest';
 import { announce } from '../../../cli/target/local-server.js';
-import {
-  allowSlowStarts,
-  descendantsOf,
-  emptyProject,
-  fixtureProject,
-  killLeftovers,
-  start,
-  survivorsOf,
-} from '../../cli/processes.js';
+import { descendantsOf, emptyProject, fixtureProject, killLeftovers, start, survivorsOf } from '../../cli/processes.js';
 import { describeWith } from '../../support/services.js';
 import { useStack } from '../stack.js';
 import { CLIENTS, drive, newClient, textOf } from './clients.js';
 import { withExposed } from './exposed.js';
-
-allowSlowStarts();
 
 const stack = useStack({ configure: withExposed });
 afterEach(killLeftovers);
