@@ -1,65 +1,74 @@
 import type { Socket } from 'node:net';
 import pg from 'pg';
 
-const LOOK_MS = 1_000;
-const SLOW_MS = 2_000;
+const TICK_MS = 1_000;
+const PROBE_AT_TICK = 3;
+const GIVE_UP_AT_TICK = 7;
+
+const socketOf = ({ connection }: pg.Client): Socket => connection.stream as Socket;
 
 /**
- * Drops the connections that wait on a server which has gone silent without closing them. A slow statement looks the
- * same, so it takes a new connection's silence too to condemn them.
+ * Drops the connections that wait on a server which has gone silent without closing them. Slow statements look the
+ * same, so a new connection must go unanswered too. It counts ticks, which stand still when this process does.
  */
 export class SilenceWatch {
-  /** The connections in use, each with what it had received when it was last looked at. */
-  readonly #busy = new Map<pg.PoolClient, { bytes: number; since: number }>();
-  readonly #timer = setInterval(() => this.#look(), LOOK_MS).unref();
+  /** The connections in use, each with the bytes that it had received when it was last looked at. */
+  readonly #busy = new Map<pg.PoolClient, number>();
+  readonly #timer = setInterval(() => this.#tick(), TICK_MS).unref();
+  #silentTicks = 0;
   #probe: pg.Client | undefined;
 
-  constructor(private readonly config: pg.ClientConfig & { connectionTimeoutMillis: number }) {}
+  constructor(private readonly config: pg.ClientConfig) {}
 
   add(client: pg.PoolClient): void {
-    this.#busy.set(client, { bytes: received(client), since: performance.now() });
+    this.#busy.set(client, socketOf(client).bytesRead);
   }
 
   remove(client: pg.PoolClient): void {
+    this.#listenTo(client);
     this.#busy.delete(client);
   }
 
   close(): void {
     clearInterval(this.#timer);
-    this.#probe?.connection.stream.destroy();
+    this.#reset();
   }
 
-  /** Those that have heard nothing for a while. */
-  #quiet(): pg.PoolClient[] {
-    const now = performance.now();
-    for (const [client, { bytes }] of this.#busy) if (received(client) !== bytes) this.add(client);
-    return [...this.#busy].filter(([, { since }]) => now - since >= SLOW_MS).map(([client]) => client);
+  #tick(): void {
+    for (const client of this.#busy.keys()) this.#listenTo(client);
+    if (this.#busy.size === 0) {
+      this.#reset();
+      return;
+    }
+    this.#silentTicks += 1;
+    if (this.#silentTicks === PROBE_AT_TICK) void this.#knock();
+    if (this.#silentTicks < GIVE_UP_AT_TICK) return;
+    for (const client of this.#busy.keys()) socketOf(client).destroy(new Error('PostgreSQL has stopped answering'));
+    this.#reset();
   }
 
-  async #look(): Promise<void> {
-    if (this.#probe || this.#quiet().length === 0) return;
-    // A fault in the settings is for the pool to report.
-    if (!(await this.#isSilent().catch(() => false))) return;
-    // If it was this process that stood still, the replies are waiting to be read.
-    await new Promise(setImmediate);
-    for (const client of this.#quiet()) client.connection.stream.destroy(new Error('PostgreSQL has stopped answering'));
+  #listenTo(client: pg.PoolClient): void {
+    if (socketOf(client).bytesRead === this.#busy.get(client)) return;
+    this.add(client);
+    this.#reset();
   }
 
-  /** A refusal is not silence: a server that is full, or shutting down, still serves the connections that it has. */
-  async #isSilent(): Promise<boolean> {
-    const probe = new pg.Client({ ...this.config, connectionTimeoutMillis: 0 }).on('error', () => {});
-    this.#probe = probe;
-    let silent = false;
-    const timer = setTimeout(() => {
-      silent = true;
-      probe.connection.stream.destroy();
-    }, this.config.connectionTimeoutMillis);
-    await probe.connect().catch(() => {});
-    await probe.end();
-    clearTimeout(timer);
+  async #knock(): Promise<void> {
+    let probe: pg.Client | undefined;
+    try {
+      probe = new pg.Client(this.config).on('error', () => {});
+      this.#probe = probe;
+      await probe.connect();
+      await probe.end();
+    } catch {
+      // A refusal is not silence: a server that is full, or shutting down, still serves the connections that it has.
+    }
+    if (this.#probe === probe) this.#reset();
+  }
+
+  #reset(): void {
+    this.#silentTicks = 0;
+    if (this.#probe) socketOf(this.#probe).destroy();
     this.#probe = undefined;
-    return silent;
   }
 }
-
-const received = ({ connection }: pg.PoolClient): number => (connection.stream as Socket).bytesRead;

@@ -24,8 +24,14 @@ const TRANSIENT_STATE = /^(08|40|53|57|58|25P03|25006|26000)/;
 
 /** Round trips are most of a transaction's cost, so statements go in batches: a step's usually takes two. */
 export function openPostgres(url: string): Database {
-  const config = { connectionString: url, application_name: 'runtree', connectionTimeoutMillis: 4_000 };
-  const pool = new pg.Pool({ ...config, max: 10, query_timeout: 60_000, keepAlive: true });
+  const config = { connectionString: url, application_name: 'runtree' };
+  const pool = new pg.Pool({
+    ...config,
+    max: 10,
+    connectionTimeoutMillis: 4_000,
+    query_timeout: 60_000,
+    keepAlive: true,
+  });
   const silence = new SilenceWatch(config);
   // A connection that breaks also fails its query, which is where it is handled. Unheard, the event ends the process.
   pool.on('error', () => {});

@@ -34,22 +34,36 @@ describeWith(['postgres'], 'prepared statements', () => {
 });
 
 describeWith(['postgres'], 'a server that does not answer', () => {
-  it('is given up if it is silent to all, but waited for if only a statement is slow', async () => {
-    const url = await createPostgresDatabase();
-    const proxy = await startTcpProxy(url);
-    const [direct, proxied] = [await openDatabase(url, '.'), await openDatabase(proxy.url, '.')];
-    onTestFinished(() => Promise.all([direct.close(), proxied.close(), proxy.close()]).then(() => {}));
-    const run = (database, text) => database.query((db) => sql.raw(text).execute(db));
+  const run = (database, text) => database.query((db) => sql.raw(text).execute(db));
 
-    // It has been quiet for longer than the other when that is given up.
-    const slow = run(direct, 'select pg_sleep(9), 1 as done');
-    proxy.stall();
-    await expect(run(proxied, 'select 1')).rejects.toMatchObject({
+  async function throughProxy() {
+    const proxy = await startTcpProxy(await createPostgresDatabase());
+    const database = await openDatabase(proxy.url, '.');
+    onTestFinished(async () => {
+      await proxy.close();
+      await database.close();
+    });
+    return { proxy, database };
+  }
+
+  it('is given up if it is silent to all, but not while it answers a new connection or an old one', async () => {
+    const [silent, slow, crowded] = await Promise.all([throughProxy(), throughProxy(), throughProxy()]);
+    await Promise.all([run(crowded.database, 'select 1'), run(crowded.database, 'select 1')]);
+    silent.proxy.stall();
+    crowded.proxy.stallNew();
+
+    const givenUp = expect(run(silent.database, 'select 1')).rejects.toMatchObject({
       code: 'unavailable',
       message: expect.stringContaining('has stopped answering'),
     });
-    proxy.heal();
-    expect((await run(proxied, 'select 1 as one')).rows).toEqual([{ one: 1 }]);
-    expect((await slow).rows).toMatchObject([{ done: 1 }]);
+    const naps = [slow, crowded].map(({ database }) => run(database, 'select pg_sleep(8), 1 as done'));
+    const chatter = async () => {
+      for (let count = 0; count < 8; count++) await run(crowded.database, 'select pg_sleep(1)');
+    };
+    const [outcomes] = await Promise.all([Promise.all(naps), givenUp, chatter()]);
+    expect(outcomes).toMatchObject([{ rows: [{ done: 1 }] }, { rows: [{ done: 1 }] }]);
+
+    silent.proxy.heal();
+    expect((await run(silent.database, 'select 1 as one')).rows).toEqual([{ one: 1 }]);
   });
 });

@@ -56,6 +56,10 @@ export async function startTcpProxy(target: string) {
       mode = 'stalled';
       hold('stalled');
     },
+    /** Leaves new connections unanswered. Today's work. */
+    stallNew() {
+      mode = 'stalled';
+    },
     /** Silences today's connections for good, as when a NAT forgets them. New ones work. */
     stallExisting: () => hold('lost'),
     /** Drops today's connections. New ones work. */
