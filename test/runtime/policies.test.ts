@@ -3,7 +3,7 @@ import { agent, tool, toolset } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
 import { expect, it } from 'vitest';
 import { calls, describeEngines } from '../support/harness.js';
-import { moveClock } from './move-clock.js';
+import { moveClock } from '../support/move-clock.js';
 
 const t = toolset('t', {
   tools: {

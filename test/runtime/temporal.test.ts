@@ -4,9 +4,9 @@ import { scriptedModel } from 'runtree/testing';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { TemporalEngine } from '../../runtime/engines/temporal-engine.js';
 import { calls, gate, openForTest, realEnv, userTexts } from '../support/harness.js';
+import { moveClock } from '../support/move-clock.js';
 import { describeWith, temporalAddress } from '../support/services.js';
 import { startTcpProxy } from '../support/tcp-proxy.js';
-import { moveClock } from './move-clock.js';
 
 const t = toolset('t', {
   tools: {

@@ -3,8 +3,8 @@ import { agent, tool, toolset } from 'runtree/dsl';
 import { scriptedModel } from 'runtree/testing';
 import { expect, it, onTestFinished } from 'vitest';
 import { calls, describeEngines, gate, helpers, openForTest, realEnv, userTexts } from '../support/harness.js';
+import { moveClock } from '../support/move-clock.js';
 import { describeWith } from '../support/services.js';
-import { moveClock } from './move-clock.js';
 
 const t = toolset('t', {
   tools: { gated: tool({ description: 'Asks first', approval: true }), big: tool({ description: 'Gives much' }) },

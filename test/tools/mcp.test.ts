@@ -1,11 +1,12 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: settings name variables this way
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { mcpToolset } from '../../dsl/index.js';
 import { Connections } from '../../tools/mcp/connections.js';
 import { calls, gate, openForTest, realEnv } from '../support/harness.js';
 import { holdTimers } from '../support/held-timers.js';
+import { moveClock } from '../support/move-clock.js';
 import { describeWith } from '../support/services.js';
 import { listed, mcpPeer, text } from './mcp-peer.js';
 import { alive, leadWith, openLead, outcomes } from './support.js';
@@ -206,29 +207,25 @@ test('a stdio server behind a launcher is closed 20 times, and no process surviv
   await expect.poll(() => alive(pids)).toEqual([]);
 });
 
-test('a stdio server that hangs is replaced, and one that answers again in time is kept', async () => {
+test('a stdio server that hangs is replaced, and one that comes back before it is needed is kept', async () => {
   const connections = new Connections();
-  onTestFinished(async () => {
-    vi.useRealTimers();
-    await connections.close();
-  });
+  onTestFinished(() => connections.close());
   const endpoint = { argv: [process.execPath, SERVER], cwd: '.', env: {}, secrets: [] };
   const ask = (options) => connections.use(endpoint, '', (client) => client.callTool({ name: 'pid' }, options));
   const pidNow = async () => Number((await ask()).content[0].text);
   const pid = await pidNow();
-  async function aMinuteAfterATimeout(meanwhile) {
-    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
-    process.kill(pid, 'SIGSTOP');
-    await expect(ask({ signal: AbortSignal.timeout(20) })).rejects.toThrow();
-    await meanwhile();
-    await vi.advanceTimersByTimeAsync(60_000);
-    vi.useRealTimers();
-  }
+  const timeOut = () => expect(ask({ signal: AbortSignal.timeout(20) })).rejects.toThrow();
 
-  // The server answers in order, so the ping's reply comes before this one.
-  await aMinuteAfterATimeout(() => process.kill(pid, 'SIGCONT') && pidNow());
-  expect(await pidNow()).toBe(pid);
-  await aMinuteAfterATimeout(() => {});
+  process.kill(pid, 'SIGSTOP');
+  const patient = pidNow();
+  await timeOut();
+  moveClock(60_000);
+  process.kill(pid, 'SIGCONT');
+  expect([await patient, await pidNow()]).toEqual([pid, pid]);
+
+  process.kill(pid, 'SIGSTOP');
+  await timeOut();
+  moveClock(60_000);
   expect(await pidNow()).not.toBe(pid);
   await expect.poll(() => alive([pid])).toEqual([]);
 });

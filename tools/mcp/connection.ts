@@ -1,12 +1,4 @@
-import {
-  Client,
-  SdkError,
-  SdkErrorCode,
-  SdkHttpError,
-  SSEClientTransport,
-  SseError,
-  type Transport,
-} from '@modelcontextprotocol/client';
+import { Client, SdkHttpError, SSEClientTransport, SseError, type Transport } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { messageOf } from '../../contracts/errors.js';
 import { shorten } from '../../contracts/text.js';
@@ -19,7 +11,7 @@ import { GroupTransport } from './stdio-transport.js';
 const START_TIMEOUT_MS = 60_000;
 const HTTP_CONNECT_TIMEOUT_MS = 15_000;
 /** Long, as a server with one thread cannot answer while a tool works. */
-const PING_TIMEOUT_MS = 60_000;
+const HUNG_AFTER_MS = 60_000;
 const MIN_SECRET_LENGTH = 8;
 /** A server that has restarted no longer knows the session, or the secret. For a session, many say 400 and not 404. */
 const REFUSALS = [400, 401, 403, 404];
@@ -32,7 +24,7 @@ export class Connection {
   readonly #client: Client;
   readonly #transport: Transport;
   readonly #ready: Promise<void>;
-  #pinging = false;
+  #unansweredSince: number | undefined;
 
   constructor(private readonly endpoint: Endpoint) {
     // Some stdio servers exit on a request that comes before `initialize`, as the question for newer protocols does.
@@ -48,7 +40,12 @@ export class Connection {
     // The old transport would reconnect by itself, to a session that was never initialised.
     this.#client.onerror = (error) => void (error instanceof SseError && this.close());
     const timeout = 'url' in endpoint ? HTTP_CONNECT_TIMEOUT_MS : START_TIMEOUT_MS;
-    this.#ready = this.#client.connect(this.#transport, { timeout });
+    this.#ready = this.#client.connect(this.#transport, { timeout }).then(() => this.#listen());
+  }
+
+  /** Unlike `lost`, this passes if the server speaks again. */
+  get hung(): boolean {
+    return this.#unansweredSince !== undefined && Date.now() - this.#unansweredSince >= HUNG_AFTER_MS;
   }
 
   /** What it throws is fit to be stored and shown. */
@@ -61,7 +58,7 @@ export class Connection {
     } catch (error) {
       const message = this.#describe(error);
       if (connected && !this.#wasRefused(error)) {
-        if ('argv' in this.endpoint) void this.#ping();
+        if ('argv' in this.endpoint) this.#ping();
         throw new Error(message);
       }
       this.lost = true;
@@ -74,14 +71,20 @@ export class Connection {
     await this.#transport.close();
   }
 
+  /** Any message is a sign of life, as a server may report progress and yet have no time for a ping. */
+  #listen(): void {
+    const { onmessage } = this.#transport;
+    this.#transport.onmessage = (...message) => {
+      this.#unansweredSince = undefined;
+      onmessage?.(...message);
+    };
+  }
+
   /** A process that hangs does not close its pipes, and would fail every call for as long as the worker lives. */
-  async #ping(): Promise<void> {
-    if (this.#pinging) return;
-    this.#pinging = true;
-    await this.#client.ping({ timeout: PING_TIMEOUT_MS }).catch((error: unknown) => {
-      if (error instanceof SdkError && error.code === SdkErrorCode.RequestTimeout) this.lost = true;
-    });
-    this.#pinging = false;
+  #ping(): void {
+    if (this.#unansweredSince !== undefined) return;
+    this.#unansweredSince = Date.now();
+    this.#client.ping().catch(() => {});
   }
 
   #wasRefused(error: unknown): boolean {

@@ -35,6 +35,7 @@ export class Connections {
   async #use<Result>(key: string, endpoint: Endpoint, work: (client: Client) => Promise<Result>): Promise<Result> {
     if (this.#closed) throw new NotDelivered('The worker is stopping');
     const known = this.#current.get(key);
+    if (known?.connection.hung) known.connection.lost = true;
     const entry = known && !known.connection.lost ? known : { connection: new Connection(endpoint), users: 0 };
     if (known && known !== entry && known.users === 0) void this.#end(known);
     this.#current.set(key, entry);
