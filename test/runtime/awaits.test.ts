@@ -90,18 +90,19 @@ describeEngines('awaits', (open) => {
   });
 
   it('accepts an answer the instant its event arrives, again later, and refuses one that contradicts it', async () => {
-    const answered = [];
-    const send = async ({ type, data }) => {
-      if (type === 'await_start' && answered.length === 0)
-        answered.push(await started.runtime.awaits.answer(data.awaitId, { approved: false }));
+    let first: Promise<{ id: string }> | undefined;
+    const send = ({ type, data }) => {
+      if (type !== 'await_start') return;
+      first ??= starting.then(({ runtime }) => runtime.awaits.answer(data.awaitId, { approved: false }));
     };
-    const started = await begin(open, [calls(['t_pay', { amount: 1 }]), calls(['t_pay', { amount: 2 }]), 'Done'], {
+    const starting = begin(open, [calls(['t_pay', { amount: 1 }]), calls(['t_pay', { amount: 2 }]), 'Done'], {
       sinks: [{ send }],
     });
-    const { runtime, id, paid } = started;
+    const { runtime, id, paid } = await starting;
     await expect.poll(async () => (await runtime.awaits.list()).awaits[0]?.args).toEqual({ amount: 2 });
-    await runtime.awaits.answer(answered[0].id, { approved: false });
-    await expect(runtime.awaits.answer(answered[0].id, { approved: true })).rejects.toMatchObject({
+    const answered = await first;
+    await runtime.awaits.answer(answered.id, { approved: false });
+    await expect(runtime.awaits.answer(answered.id, { approved: true })).rejects.toMatchObject({
       code: 'await_closed',
     });
     const [second] = await runtime.openAwaits(id);
