@@ -106,7 +106,9 @@ async function runChild(start: RunStart): Promise<void> {
   const child = { runId: start.runId, rootId: start.rootId };
   try {
     // A start that fails must give its slot back, so the failure comes out only here.
-    const [started] = await childStarts(() => Promise.allSettled([startRun(start)]));
+    const starting = childStarts(() => Promise.allSettled([startRun(start)]));
+    // The SDK never settles a start that is canceled after it was sent and before Temporal has confirmed it.
+    const [started] = await Promise.race([starting, CancellationScope.current().cancelRequested]);
     if (started.status === 'rejected') throw started.reason;
     await started.value.result();
   } catch (error) {
